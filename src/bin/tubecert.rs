@@ -1,0 +1,2 @@
+//! The `tubecert` command.
+fn main() {}
