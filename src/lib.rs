@@ -6,4 +6,4 @@ mod input;
 #[doc(hidden)]
 pub mod problem;
 
-pub use input::Problem;
+pub use input::{Problem, ProblemError};

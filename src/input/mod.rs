@@ -1,23 +1,72 @@
 //! Problem files as people write them, read into the statement that a certificate holds.
+//!
+//! Bytes become text (`text`), the text becomes TOML (`repair`), and its entries (`entry`) become a
+//! statement (`statement`, `control`, `pattern_file`) with one spelling for each expression (`spelling`).
+
+mod control;
+mod entry;
+mod error;
+mod fault;
+mod pattern_file;
+mod period;
+mod repair;
+mod spelling;
+mod statement;
+mod synthesis;
+pub(crate) mod text;
+
+use std::path::{Path, PathBuf};
+
+use toml_edit::Document;
 
 use crate::problem::{Statement, System};
+use entry::Entry;
+use error::Mistake;
+pub use error::ProblemError;
+use repair::Repaired;
+
+/// The most bytes in a problem file or a pattern file.
+const FILE_BYTES: usize = 4 << 20;
 
 /// A problem that has been read and found to make sense.
+///
+/// ```
+/// let text = r#"
+///     period = "2*pi"
+///     dynamics.x = "-x + sin(t)"
+///     initial = { center.x = 0, radius = 0.1 }
+/// "#;
+/// let problem = tubecert::Problem::parse(text)?;
+/// assert_eq!(problem.states(), ["x"]);
+///
+/// let error = tubecert::Problem::parse(&text.replace("sin", "sine")).unwrap_err();
+/// assert_eq!(error.line(), Some(3));
+/// assert!(error.to_string().contains("did you mean `sin`?"));
+/// # Ok::<(), tubecert::ProblemError>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Problem {
     /// If there is no pattern yet, each input stands at its first allowed value in every slot.
     pub(crate) statement: Statement,
     /// `statement`, compiled.
     pub(crate) system: System,
+    /// False if some input has allowed values and no pattern.
     pub(crate) has_pattern: bool,
     /// Present if the file has `control.inputs`.
     pub(crate) synthesis: Option<Synthesis>,
+    /// The file as valid TOML, with its comments and layout, for rewriting.
+    pub(crate) source: String,
+    /// The file, if the problem came from one.
+    pub(crate) path: Option<PathBuf>,
+    /// The file that `control.pattern_file` names, from the working folder.
+    pub(crate) pattern_file: Option<PathBuf>,
 }
 
 /// What synthesis may choose from. The slots are `statement.control.durations`.
 #[derive(Clone, Debug)]
 pub(crate) struct Synthesis {
-    /// The allowed values of each input, in the order of `statement.control.pattern`.
+    /// The allowed values of each input, in the order of `statement.control.pattern`. The list is
+    /// empty for an input that is not in `control.inputs`: it keeps its values in that pattern.
     pub choices: Vec<Vec<Choice>>,
     /// Grid points on each axis.
     pub grid: Option<usize>,
@@ -25,7 +74,7 @@ pub(crate) struct Synthesis {
     pub domain: Vec<Option<[f64; 2]>>,
     /// Whether the objective is taken on the limit cycle, and not over the first period.
     pub is_periodic: bool,
-    /// Bounds on the time average of an input or a state.
+    /// Bounds on the time average of an input or a state. An end may be infinite.
     pub averages: Vec<(String, [f64; 2])>,
 }
 
@@ -35,4 +84,67 @@ pub(crate) struct Choice {
     /// The exact value, spelt as in a statement.
     pub text: String,
     pub value: f64,
+}
+
+impl Problem {
+    /// Reads a problem file, in UTF-8, UTF-16 or Windows-1252.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, ProblemError> {
+        let path = path.as_ref();
+        let bytes = text::read(path, FILE_BYTES).map_err(|error| ProblemError::unreadable(path, &error))?;
+        Self::read(&text::decode(&bytes), Some(path))
+    }
+
+    /// Reads the text of a problem file. A `control.pattern_file` is sought from the working folder.
+    pub fn parse(text: &str) -> Result<Self, ProblemError> {
+        Self::read(text, None)
+    }
+
+    /// The names of the states, in the order that every vector follows.
+    pub fn states(&self) -> &[String] {
+        &self.system.states
+    }
+
+    #[doc(hidden)]
+    pub fn statement(&self) -> &Statement {
+        &self.statement
+    }
+
+    #[doc(hidden)]
+    pub fn system(&self) -> &System {
+        &self.system
+    }
+
+    /// Reads `text` as if it were the file at `path`.
+    pub(crate) fn read(text: &str, path: Option<&Path>) -> Result<Self, ProblemError> {
+        if text.len() > 3 * FILE_BYTES {
+            return Err(ProblemError::plain(&format!("the problem is over the limit of {} MiB", FILE_BYTES >> 20)));
+        }
+        let text = text::unix_lines(text);
+        let repaired = Repaired::new(&text);
+        Self::interpret(&repaired.text, path).map_err(|mistake| {
+            let span = mistake.span.clone().map(|span| repaired.original(span.start)..repaired.original(span.end));
+            Mistake { span, ..mistake }.shown_in(path, &text)
+        })
+    }
+
+    fn interpret(source: &str, path: Option<&Path>) -> Result<Self, Mistake> {
+        let document = Document::parse(source).map_err(|error| repair::explain(&error, source))?;
+        let root = Entry::root(&document);
+        let mut statement = statement::read(&root)?;
+        let folder = path.and_then(Path::parent).unwrap_or(Path::new(""));
+        let plan = control::read(&root, &statement, folder)?;
+        statement.control = plan.control;
+        let system = System::compile(&statement).map_err(|fault| fault::locate(&fault, &root, &statement))?;
+        let synthesis = synthesis::read(&root, &statement)?;
+        period::verify(&root, &system, synthesis.as_ref())?;
+        Ok(Self {
+            statement,
+            system,
+            has_pattern: plan.has_pattern,
+            synthesis,
+            source: source.to_owned(),
+            path: path.map(Path::to_owned),
+            pattern_file: plan.pattern_file,
+        })
+    }
 }

@@ -50,6 +50,13 @@ impl System {
     }
 }
 
+/// Encloses constants that may use the statement's parameters. A fault's place is the text's position.
+pub fn constants(statement: &Statement, texts: &[String]) -> Result<Vec<Interval>, Fault> {
+    let mut compiler = Compiler { statement, builder: Builder::default() };
+    compiler.declare()?;
+    texts.iter().enumerate().map(|(k, text)| compiler.builder.constant(&[&k.to_string()], text)).collect()
+}
+
 struct Compiler<'a> {
     statement: &'a Statement,
     builder: Builder<'a>,

@@ -7,6 +7,7 @@ mod statement;
 mod system;
 mod tape;
 
+pub use compile::constants;
 pub use lexer::{Token, is_name, tokens};
 pub use parser::FUNCTIONS;
 pub(crate) use statement::stored;

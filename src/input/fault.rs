@@ -1,0 +1,80 @@
+//! Finds the place in the file of a fault that the compiler found in the statement.
+
+use super::control::first_choice;
+use super::entry::Entry;
+use super::error::Mistake;
+use super::statement::declared;
+use crate::problem::{FUNCTIONS, Fault, Statement};
+
+pub(super) fn locate(fault: &Fault, root: &Entry, statement: &Statement) -> Mistake {
+    let place: Vec<&str> = fault.place.iter().map(String::as_str).collect();
+    let (entry, is_exact) = find(&place, root, statement);
+    let is_about_key = place.last().is_some_and(|name| fault.message.starts_with(&format!("`{name}` ")));
+    let mistake = match &fault.span {
+        Some(span) if is_exact => entry.mistake_within(span, &fault.message),
+        None if is_exact && is_about_key => entry.key_mistake(&fault.message),
+        _ => entry.mistake(&fault.message),
+    };
+    advise(mistake, fault, statement)
+}
+
+/// Adds what an unknown name may have been meant as.
+pub(super) fn advise(mistake: Mistake, fault: &Fault, statement: &Statement) -> Mistake {
+    let Some(name) = &fault.unknown_name else { return mistake };
+    let functions = FUNCTIONS.map(|(name, _)| name);
+    match name.as_str() {
+        "e" => mistake.help("write exp(x) for e to the power x"),
+        "pow" => mistake.help("write a power as x^y"),
+        "time" => mistake.help("time is `t`"),
+        "abs" | "min" | "max" | "sign" | "floor" | "mod" | "if" => {
+            mistake.help(format!("the equations must be smooth; the functions are {}", functions.join(", ")))
+        }
+        "sinh" | "cosh" | "asin" | "acos" | "log10" | "log2" => {
+            mistake.help(format!("the functions are {}", functions.join(", ")))
+        }
+        _ => (mistake.help("declare it as a parameter, a definition, a state, a disturbance or an input"))
+            .suggest(name, declared(statement).filter(|known| known != name).chain(functions).chain(["pi", "t"])),
+    }
+}
+
+/// The entry at a place in the statement, or else the nearest one above it and `false`.
+fn find<'a>(place: &[&str], root: &Entry<'a>, statement: &Statement) -> (Entry<'a>, bool) {
+    let at = |head: &[&str], tail: &[&str]| walk(root, &[head, tail].concat());
+    let first_of = |options: Vec<(Entry<'a>, bool)>, fallback: &[&str]| {
+        options.into_iter().find(|(_, is_exact)| *is_exact).unwrap_or_else(|| (walk(root, fallback).0, false))
+    };
+    match place {
+        ["uncertain", rest @ ..] => at(&["parameters"], rest),
+        ["disturbance_box", rest @ ..] => at(&["disturbance", "bounds"], rest),
+        ["disturbance_ball", "radius"] => at(&["disturbance", "radius"], &[]),
+        ["disturbance_ball", ..] => (at(&["disturbance", "names"], &[]).0, false),
+        ["initial", "ball", "radius"] => at(&["initial", "radius"], &[]),
+        ["initial", name, rest @ ..] => {
+            let position = statement.dynamics.iter().position(|state| state.name == *name).unwrap_or(0).to_string();
+            let options = ["center", "box"]
+                .map(|key| [at(&["initial", key, name], rest), at(&["initial", key, &position], rest)]);
+            first_of(options.concat(), &["initial"])
+        }
+        ["control", "durations", _] => {
+            first_of(vec![at(place, &[]), at(&["control", "tau"], &[])], &["control", "pattern_file"])
+        }
+        ["control", "pattern", name, _] => {
+            let (input, is_found) = at(&["control", "inputs", name], &[]);
+            let first = first_choice(&input).ok().filter(|_| is_found).map(|first| (first, true));
+            first_of([at(place, &[])].into_iter().chain(first).collect(), &["control", "pattern_file"])
+        }
+        ["control", name] => first_of(["pattern", "inputs"].map(|key| at(&["control", key, name], &[])).into(), place),
+        _ => at(place, &[]),
+    }
+}
+
+fn walk<'a>(root: &Entry<'a>, keys: &[&str]) -> (Entry<'a>, bool) {
+    let mut entry = root.clone();
+    for key in keys {
+        match entry.get(key).or_else(|| entry.items().ok()?.into_iter().nth(key.parse().ok()?)) {
+            Some(inner) => entry = inner,
+            None => return (entry, false),
+        }
+    }
+    (entry, true)
+}

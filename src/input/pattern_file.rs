@@ -1,0 +1,195 @@
+//! Reads a pattern from a CSV file, as a spreadsheet saves it.
+
+use std::collections::{BTreeSet, HashSet};
+use std::ops::Range;
+use std::path::Path;
+
+use super::entry::Entry;
+use super::error::Mistake;
+use super::spelling::{self, Spelt};
+use super::statement::declared;
+use super::{FILE_BYTES, text};
+use crate::arith::decimal::Decimal;
+use crate::problem::{FUNCTIONS, Input, Objective, Statement, Token, constants, limits, tokens};
+
+/// The name given to the column of slot lengths. No input can have it.
+pub(super) const DURATION: &str = "slot length";
+
+/// The columns of the file at `path` that hold slot lengths, or an input that the statement uses
+/// and that has no pattern yet.
+pub(super) fn read(
+    key: &Entry,
+    path: &Path,
+    statement: &Statement,
+    has_pattern: impl Fn(&str) -> bool,
+) -> Result<Vec<Input>, Mistake> {
+    let unreadable = |cause: String| key.mistake(format!("cannot read {}: {cause}", path.display()));
+    if path.exists() && !path.is_file() {
+        return Err(unreadable("it is not a plain file".into()));
+    }
+    let bytes = text::read(path, FILE_BYTES).map_err(|error| unreadable(error.to_string()))?;
+    if bytes.starts_with(b"PK\x03\x04") {
+        return Err(unreadable("it is a workbook".into()).help("save the sheet as CSV"));
+    }
+    let text = text::unix_lines(&text::decode(&bytes));
+    let wanted: Vec<&str> = undeclared(statement).filter(|name| !has_pattern(name)).take(limits::VARIABLES).collect();
+    let columns = Sheet::find(&text, &wanted).and_then(|sheet| sheet.columns(statement));
+    columns.map_err(|mistake| mistake.shown_in(Some(path), &text).into())
+}
+
+/// The names that expressions use and nothing declares.
+fn undeclared(statement: &Statement) -> impl Iterator<Item = &str> {
+    let known: HashSet<&str> = declared(statement).chain(FUNCTIONS.map(|(name, _)| name)).chain(["t", "pi"]).collect();
+    let objective = match &statement.objective {
+        Some(Objective::Maximize(text) | Objective::Minimize(text)) => Some(text),
+        _ => None,
+    };
+    let texts = statement.dynamics.iter().chain(&statement.definitions).map(|named| &named.value).chain(objective);
+    let names = texts.flat_map(|text| tokens(text)).filter_map(|(token, _)| match token {
+        Token::Name(name) if !known.contains(name) => Some(name),
+        _ => None,
+    });
+    names.collect::<BTreeSet<_>>().into_iter()
+}
+
+struct Row {
+    cells: Vec<String>,
+    span: Range<usize>,
+}
+
+/// The rows of `text` that are neither empty nor comments.
+fn rows(text: &str, delimiter: u8) -> impl Iterator<Item = Row> {
+    let mut builder = csv::ReaderBuilder::new();
+    let mut reader = builder.delimiter(delimiter).has_headers(false).flexible(true).from_reader(text.as_bytes());
+    let mut record = csv::StringRecord::new();
+    let next = move || {
+        let start = reader.position().byte() as usize;
+        reader.read_record(&mut record).ok().filter(|&is_read| is_read)?;
+        let end = reader.position().byte() as usize;
+        let cells = record.iter().map(|cell| cell.trim().trim_matches('"').trim().to_owned()).collect();
+        Some(Row { cells, span: end - text.get(start..end)?.trim_start_matches('\n').len()..end })
+    };
+    let is_comment = |row: &Row| row.cells[0].starts_with("# ");
+    std::iter::from_fn(next).filter(move |row| row.cells.iter().any(|cell| !cell.is_empty()) && !is_comment(row))
+}
+
+/// The input that a heading such as `Sf` or `Sf (g/L)` stands for.
+fn input_of<'a>(heading: &str, wanted: &[&'a str]) -> Option<&'a str> {
+    let name = spelling::name(heading.split(['(', '[']).next().unwrap_or(""));
+    let exact = wanted.iter().find(|input| **input == name);
+    let is_duration = ["duration", "durations"].iter().any(|word| name.eq_ignore_ascii_case(word));
+    exact.copied().or(is_duration.then_some(DURATION))
+}
+
+/// A table of values under a row of headings.
+struct Sheet<'a> {
+    text: &'a str,
+    headings: Row,
+    /// The input in each column, if any.
+    inputs: Vec<Option<&'a str>>,
+    rows: Vec<Row>,
+}
+
+impl<'a> Sheet<'a> {
+    /// Finds the headings: the row, and the delimiter, that name the most inputs. Titles may come first.
+    fn find(text: &'a str, wanted: &[&'a str]) -> Result<Self, Mistake> {
+        let inputs = |row: &Row| row.cells.iter().map(|cell| input_of(cell, wanted)).collect::<Vec<_>>();
+        let candidates = [b',', b'|', b'\t', b';'].into_iter().flat_map(|delimiter| {
+            rows(text, delimiter).take(50).enumerate().map(move |(position, row)| (delimiter, position, row))
+        });
+        // A lone heading fits every delimiter. The last one wins, and leaves decimal commas whole.
+        let best = candidates.max_by_key(|(_, position, row)| (inputs(row).iter().flatten().count(), *position));
+        match best.filter(|(_, _, row)| inputs(row).iter().any(Option::is_some)) {
+            Some((delimiter, position, headings)) => {
+                let rows = rows(text, delimiter).skip(position + 1).collect();
+                Ok(Self { text, inputs: inputs(&headings), headings, rows })
+            }
+            None if wanted.is_empty() => {
+                Err(Mistake::new(None, "the equations have no input left for this file to give"))
+            }
+            None => Err(Mistake::new(Some(0..text.len()), "no column is headed by the name of an input").help(
+                format!("start with a row of headings, such as {}, and then a row for each slot", wanted.join(",")),
+            )),
+        }
+    }
+
+    fn mistake(&self, row: &Row, column: usize, message: impl Into<String>) -> Mistake {
+        let line = &self.text[row.span.clone()];
+        let mut span = 0..0;
+        for cell in row.cells.iter().take(column + 1) {
+            let start = span.end + line[span.end..].find(cell.as_str()).unwrap_or(0);
+            span = start..if line[start..].starts_with(cell.as_str()) { start + cell.len() } else { start };
+        }
+        Mistake::new(Some(row.span.start + span.start..row.span.start + span.end), message)
+    }
+
+    fn columns(&self, statement: &Statement) -> Result<Vec<Input>, Mistake> {
+        if self.rows.is_empty() {
+            let mistake = self.mistake(&self.headings, 0, "there is no row of values under the headings");
+            return Err(mistake.help("give each input a column, and each slot a row"));
+        }
+        for row in &self.rows {
+            if let Some(extra) = (self.inputs.len()..row.cells.len()).find(|&column| !row.cells[column].is_empty()) {
+                let mistake = self.mistake(row, extra, "this row has more cells than there are headings");
+                return Err(mistake.help("if that is a decimal comma, write a point, or part the cells with `;`"));
+            }
+            let label = row.cells[0].trim_end_matches(':').to_lowercase();
+            if ["total", "totals", "grand total", "sum", "mean", "average"].contains(&label.as_str()) {
+                return Err(self.mistake(row, 0, "this row is a summary, and not a slot").help("remove it"));
+            }
+        }
+        let mut columns: Vec<Input> = Vec::new();
+        for (column, name) in self.inputs.iter().enumerate().filter_map(|(column, name)| Some((column, (*name)?))) {
+            if columns.iter().any(|other| other.name == name) {
+                return Err(self.mistake(&self.headings, column, "two columns have this heading"));
+            }
+            columns.push(Input { name: name.to_owned(), values: self.values(column, statement)? });
+        }
+        Ok(columns)
+    }
+
+    fn values(&self, column: usize, statement: &Statement) -> Result<Vec<String>, Mistake> {
+        let cells = || self.rows.iter().map(|row| row.cells.get(column).map_or("", String::as_str));
+        // `1,250` may be a decimal or a thousand, unless another cell has a comma that can only be decimal.
+        let is_comma_decimal = cells().any(|cell| cell.contains(',') && !may_be_grouped(cell, ','));
+        let has_commas = cells().any(|cell| cell.contains(','));
+        let mut values = Vec::new();
+        for (row, cell) in self.rows.iter().zip(cells()) {
+            let mistake = |message: String| self.mistake(row, column, message);
+            if cell.is_empty() {
+                return Err(mistake(format!("this row has no value under `{}`", self.headings.cells[column])));
+            }
+            let is_unclear = match cell.contains(',') {
+                true => !is_comma_decimal || cell.contains('.'),
+                false => has_commas && may_be_grouped(cell, '.'),
+            };
+            if is_unclear {
+                let help = "write decimals with a point, and no separator between thousands";
+                return Err(mistake(format!("`{cell}` may be a decimal or a number of thousands")).help(help));
+            }
+            values.push(Spelt::new(&cell.replace(',', ".")).text);
+        }
+        // Numbers need no context. Other faults in the statement are reported from the problem file.
+        let is_number = |text: &String| Decimal::parse(text.strip_prefix('-').unwrap_or(text)).is_some();
+        if !values.iter().all(is_number)
+            && let Err(fault) = constants(statement, &values)
+            && let [position] = &fault.place[..]
+            && let Some(row) = position.parse().ok().and_then(|position: usize| self.rows.get(position))
+        {
+            return Err(self
+                .mistake(row, column, format!("`{}` is not a number", row.cells[column]))
+                .help(fault.message));
+        }
+        Ok(values)
+    }
+}
+
+/// Whether a number such as `12,500` could have `mark` between its thousands.
+fn may_be_grouped(cell: &str, mark: char) -> bool {
+    let mut groups = cell.trim_start_matches(['-', '−', '+']).split(mark);
+    let is_digits = |group: &str| group.bytes().all(|byte| byte.is_ascii_digit());
+    let leads = groups
+        .next()
+        .is_some_and(|first| (1..=3).contains(&first.len()) && is_digits(first) && !first.starts_with('0'));
+    leads && cell.contains(mark) && groups.all(|group| group.len() == 3 && is_digits(group))
+}

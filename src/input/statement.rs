@@ -1,0 +1,142 @@
+//! Reads every part of the statement but the control.
+
+use super::entry::Entry;
+use super::error::Mistake;
+use super::spelling;
+use crate::problem::{Ball, BallOfNames, Initial, Named, Objective, Ranged, Statement, Unit, limits};
+
+const KEYS: [&str; 14] = [
+    "name",
+    "description",
+    "units",
+    "period",
+    "parameters",
+    "definitions",
+    "dynamics",
+    "disturbance",
+    "initial",
+    "control",
+    "safe",
+    "target",
+    "objective",
+    "synthesis",
+];
+
+pub(super) fn read(root: &Entry) -> Result<Statement, Mistake> {
+    root.allow(&KEYS)?;
+    let label = |key| root.get(key).map(|entry| entry.string().map(|text| text.trim().to_owned())).transpose();
+    let states = root.require("dynamics", "[dynamics] and then x = \"-x + sin(t)\"")?;
+    let dynamics = named(&states.entries()?)?;
+    if !(1..=limits::VARIABLES).contains(&dynamics.len()) {
+        return Err(states.key_mistake(format!("there must be from 1 to {} states", limits::VARIABLES)));
+    }
+    let (uncertain, parameters): (Vec<_>, Vec<_>) = root.sorted("parameters")?.into_iter().partition(Entry::is_list);
+    let (disturbance_ball, disturbance_box) = root.get("disturbance").map_or(Ok((None, Vec::new())), disturbance)?;
+    let units = root.sorted("units")?.into_iter().map(|unit| Ok(Unit { unit: unit.string()?.into(), name: unit.key }));
+    Ok(Statement {
+        name: label("name")?,
+        description: label("description")?,
+        units: units.collect::<Result<_, Mistake>>()?,
+        period: root.get("period").map(|period| period.expression()).transpose()?,
+        parameters: named(&parameters)?,
+        uncertain: ranged(&uncertain, Entry::range)?,
+        definitions: named(&root.sorted("definitions")?)?,
+        disturbance_ball,
+        disturbance_box,
+        initial: initial(&root.require("initial", "[initial] and then center = { x = 0 }")?, &dynamics)?,
+        dynamics,
+        control: None,
+        safe: ranged(&root.sorted("safe")?, Entry::bound)?,
+        target: ranged(&root.sorted("target")?, Entry::bound)?,
+        objective: root.get("objective").map(objective).transpose()?,
+    })
+}
+
+/// Every name that the statement declares.
+pub(super) fn declared(statement: &Statement) -> impl Iterator<Item = &str> {
+    let Statement { dynamics, parameters, definitions, uncertain, disturbance_box, .. } = statement;
+    (dynamics.iter().chain(parameters).chain(definitions).map(|named| &named.name))
+        .chain(uncertain.iter().chain(disturbance_box).map(|ranged| &ranged.name))
+        .chain(statement.disturbance_ball.iter().flat_map(|ball| &ball.names))
+        .chain(statement.control.iter().flat_map(|control| &control.pattern).map(|input| &input.name))
+        .map(String::as_str)
+}
+
+/// The position of the state that is an entry's key.
+pub(super) fn state_of(entry: &Entry, dynamics: &[Named]) -> Result<usize, Mistake> {
+    let states = || dynamics.iter().map(|state| state.name.as_str());
+    states().position(|state| state == entry.key).ok_or_else(|| {
+        let mistake = entry.key_mistake(format!("`{}` is not a state", entry.key));
+        mistake.help("each state is a key of [dynamics]").suggest(&entry.key, states())
+    })
+}
+
+fn named(entries: &[Entry]) -> Result<Vec<Named>, Mistake> {
+    entries.iter().map(|entry| Ok(Named { name: entry.key.clone(), value: entry.expression()? })).collect()
+}
+
+fn ranged<'a>(
+    entries: &[Entry<'a>],
+    range: fn(&Entry<'a>) -> Result<[String; 2], Mistake>,
+) -> Result<Vec<Ranged>, Mistake> {
+    entries.iter().map(|entry| Ok(Ranged { name: entry.key.clone(), range: range(entry)? })).collect()
+}
+
+fn disturbance(table: Entry) -> Result<(Option<BallOfNames>, Vec<Ranged>), Mistake> {
+    table.allow(&["names", "radius", "bounds"])?;
+    let bounds = ranged(&table.sorted("bounds")?, Entry::range)?;
+    if table.get("names").is_none() && table.get("radius").is_none() {
+        return Ok((None, bounds));
+    }
+    let names = table.require("names", "names = [\"w1\", \"w2\"]")?.items()?;
+    let mut names = names.iter().map(|name| name.string().map(spelling::name)).collect::<Result<Vec<_>, _>>()?;
+    names.sort();
+    Ok((Some(BallOfNames { names, radius: table.require("radius", "radius = 0.01")?.expression()? }), bounds))
+}
+
+fn initial(table: &Entry, dynamics: &[Named]) -> Result<Initial, Mistake> {
+    table.allow(&["center", "radius", "box"])?;
+    let Some(ranges) = table.get("box") else {
+        let center =
+            for_each_state(&table.require("center", "center = { x = 0 }, or box = { x = [0, 1] }")?, dynamics)?;
+        return Ok(Initial::Ball(Ball {
+            center: center.iter().map(Entry::expression).collect::<Result<_, _>>()?,
+            radius: table.get("radius").map_or(Ok("0".into()), |radius| radius.expression())?,
+        }));
+    };
+    if let Some(extra) = table.get("center").or(table.get("radius")) {
+        return Err(extra.key_mistake("give `center` and `radius`, or `box`, but not both"));
+    }
+    let range =
+        |entry: &Entry| if entry.is_list() { entry.range() } else { entry.expression().map(|at| [at.clone(), at]) };
+    Ok(Initial::Box(for_each_state(&ranges, dynamics)?.iter().map(range).collect::<Result<_, _>>()?))
+}
+
+/// The entry for each state, from a table by name or a list in order.
+fn for_each_state<'a>(given: &Entry<'a>, dynamics: &[Named]) -> Result<Vec<Entry<'a>>, Mistake> {
+    if given.is_list() {
+        let items = given.items()?;
+        if items.len() != dynamics.len() {
+            return Err(given.mistake(format!("{} entries for {} states", items.len(), dynamics.len())));
+        }
+        return Ok(items);
+    }
+    let mut found = vec![None; dynamics.len()];
+    for entry in given.entries()? {
+        let state = state_of(&entry, dynamics)?;
+        found[state] = Some(entry);
+    }
+    let missing =
+        |state: &Named| given.key_mistake(format!("the state `{}` is missing from `{}`", state.name, given.key));
+    found.into_iter().zip(dynamics).map(|(entry, state)| entry.ok_or_else(|| missing(state))).collect()
+}
+
+fn objective(table: Entry) -> Result<Objective, Mistake> {
+    table.allow(&["maximize", "minimize", "reach"])?;
+    match &table.entries()?[..] {
+        [only] if only.key == "maximize" => Ok(Objective::Maximize(only.expression()?)),
+        [only] if only.key == "minimize" => Ok(Objective::Minimize(only.expression()?)),
+        [_] => Ok(Objective::Reach(named(&table.sorted("reach")?)?)),
+        others => Err(others.last().unwrap_or(&table).key_mistake("give one of `maximize`, `minimize` and `reach`")),
+    }
+}
