@@ -32,6 +32,12 @@ impl Symmetric {
         Self { size, lower }
     }
 
+    /// `lower` must be a whole lower triangle, row by row.
+    pub fn from_triangle(size: usize, lower: Vec<Model>) -> Self {
+        assert_eq!(lower.len(), position(size, 0));
+        Self { size, lower }
+    }
+
     pub fn zero(size: usize) -> Self {
         Self::from_fn(size, |_, _| Model::ZERO)
     }
