@@ -1,9 +1,31 @@
 //! Proves periodically controlled systems robust.
+//!
+//! Given an ODE, a repeating control pattern, an initial set and a bounded disturbance, tubecert
+//! proves that every trajectory stays in a periodic tube for ever, and that a limit cycle inside
+//! the tube attracts them. The proof is a certificate, which [`check()`] verifies on its own.
+//!
+//! The items shown here are the stable interface. The hidden modules serve the binaries, the tests
+//! and the benchmarks, and may change in any release.
 
+// The trusted part. It builds alone with `--no-default-features`.
 #[doc(hidden)]
 pub mod arith;
+#[doc(hidden)]
+pub mod certificate;
+#[doc(hidden)]
+pub mod check;
 mod input;
 #[doc(hidden)]
 pub mod problem;
 
+// The untrusted part.
+#[cfg(feature = "full")]
+#[doc(hidden)]
+pub mod search;
+
+#[doc(inline)]
+pub use check::{Rejection, Verdict, check};
 pub use input::{Problem, ProblemError};
+#[cfg(feature = "full")]
+#[doc(inline)]
+pub use search::{Certified, DeltaBound, Failure, FailureKind, Margin, Norm, Options, Rule, certify, maximize};

@@ -35,7 +35,12 @@ pub struct Lap {
 
 /// Shows that solutions stay in a tube for ever and approach one another in it. The inclusion is the
 /// paper's (∗) (Coq: `euler_main`, `ellipsoid_main`).
-fn verify_lap<R: Rule>(system: &System, rule: &R, tube: &Tube<R::Start, R::Step>, stage: Stage) -> Result<Lap, Rejection> {
+fn verify_lap<R: Rule>(
+    system: &System,
+    rule: &R,
+    tube: &Tube<R::Start, R::Step>,
+    stage: Stage,
+) -> Result<Lap, Rejection> {
     let name = if stage == Stage::Cycle { "the cycle" } else { "the funnel" };
     let tube = tube::verify(system, rule, tube, stage, name)?;
     let fill = tube.last.fill(&tube.first);

@@ -57,13 +57,16 @@ impl Region {
     }
 }
 
-/// The cells of a cover with their boxes, which together hold all the initial points in `region`.
+/// A cell and its box.
+pub type Placed<'a, Start, Step> = (Region, &'a Cell<Start, Step>);
+
+/// The cells of a cover, which together hold all the initial points in `region`.
 pub fn cells<'a, Start, Step>(
     system: &System,
     cover: &'a Cover<Start, Step>,
     region: Region,
     depth: usize,
-) -> Result<Vec<(Region, &'a Cell<Start, Step>)>, Reason> {
+) -> Result<Vec<Placed<'a, Start, Step>>, Reason> {
     match cover {
         Cover::Cell(cell) => Ok(vec![(region, cell)]),
         Cover::Outside => Reason::CellNotOutside.unless(region.is_outside(system)).map(|()| Vec::new()),

@@ -31,7 +31,8 @@ impl Growth {
     /// Upper bounds on δ after `count` steps of length `step` from `start`, and on δ all the way
     /// (Coq: `sharp_delta_bound`, `paper_delta_ge_sharp`, `delta_max_at_ends`).
     pub fn delta(self, bound: DeltaBound, start: f64, step: Interval, count: u32) -> (Interval, Interval) {
-        let (rate, bending, push) = (Interval::point(self.growth_rate), Interval::point(self.bending), Interval::point(self.push));
+        let (rate, bending, push) =
+            (Interval::point(self.growth_rate), Interval::point(self.bending), Interval::point(self.push));
         let repeat = |first: Interval, factor: Interval, added: Interval| {
             let last = (0..count).fold(first, |value, _| value * factor + added);
             // The exact sequence is monotone, since `factor` is positive.

@@ -57,7 +57,8 @@ impl Polygon {
             }
         }
         let roundings: Vec<Interval> = residuals.into_iter().map(|residual| residual / step).collect();
-        let slopes = derivatives.iter().zip(&roundings).map(|(f, &rounding)| f.unwrap_or(Interval::UNDEFINED) + rounding);
+        let slopes =
+            derivatives.iter().zip(&roundings).map(|(f, &rounding)| f.unwrap_or(Interval::UNDEFINED) + rounding);
         Self { last, step, count, vertices, slopes: slopes.collect(), roundings }
     }
 }
@@ -96,7 +97,10 @@ impl EulerRule {
     /// `γω`: how much the disturbances and the unknown constants can change `f` in the zone.
     fn disturbance_gain(&self, system: &System, zone: &Piece, times: Interval) -> Interval {
         let Section { center, shape, .. } = &zone.section;
-        let around = center.iter().enumerate().map(|(i, c)| c.range() + shape.get(i, i).range().sqrt_of_square() * Interval::UNIT);
+        let around = center
+            .iter()
+            .enumerate()
+            .map(|(i, c)| c.range() + shape.get(i, i).range().sqrt_of_square() * Interval::UNIT);
         let region = variables(system, around, Interval::UNIT);
         let mut values = Vec::new();
         system.dynamics.enclose(times, &system.segments[zone.timing.segment].inputs, &region, &mut values);
@@ -117,7 +121,14 @@ impl EulerRule {
 
     /// If the zone holds them and its rate is valid, bounds on how far solutions from `before` get
     /// from the step's chord: at its end, and all the way (Coq: `euler_main`, `ball_inclusion`).
-    pub fn reach(&self, system: &System, before: &NormBall, step: &EulerStep, zone: &Piece, polygon: &Polygon) -> (f64, f64) {
+    pub fn reach(
+        &self,
+        system: &System,
+        before: &NormBall,
+        step: &EulerStep,
+        zone: &Piece,
+        polygon: &Polygon,
+    ) -> (f64, f64) {
         let Timing { segment, start, length } = zone.timing;
         let (tape, times) = (&system.dynamics, start.hull(start + length));
         let mut values = Vec::new();

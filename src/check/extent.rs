@@ -29,7 +29,8 @@ impl Band {
             spread += &(0.5 * z).into();
         }
         let first = states + system.uncertain.len();
-        let rest = form.terms_in(first..usize::MAX).iter().map(|(k, factor)| factor.range() * remainders[k - first].range);
+        let rest =
+            form.terms_in(first..usize::MAX).iter().map(|(k, factor)| factor.range() * remainders[k - first].range);
         Self { value: form.value, spread, rest: rest.sum() }
     }
 

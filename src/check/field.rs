@@ -100,7 +100,13 @@ impl<'a> Field<'a> {
 
     /// Takes `(sum κ - 2 rate) Q` from `slack`, and the box of `defects` with the first weight.
     /// The box lies in the ellipsoid of shape `n diag(d^2)` (Coq: `error_box`).
-    fn charge(&self, mut slack: Symmetric, rate: f64, weights: &[f64], defects: &[Interval]) -> Result<Symmetric, Reason> {
+    fn charge(
+        &self,
+        mut slack: Symmetric,
+        rate: f64,
+        weights: &[f64],
+        defects: &[Interval],
+    ) -> Result<Symmetric, Reason> {
         well_formed(weights.iter().all(|&weight| weight > 0.0), || "a weight is not above 0".into())?;
         let total = weights.iter().fold(Interval::point(rate) * -2.0, |sum, &weight| sum + weight);
         slack.add_scaled(-total, &self.piece.section.shape);

@@ -54,7 +54,12 @@ impl Form {
 }
 
 /// The terms of `first(da) + second(db)`, where both act on each coefficient.
-fn combine(a: &Form, first: impl Fn(&Model) -> Model, b: &Form, second: impl Fn(&Model) -> Model) -> Vec<(usize, Model)> {
+fn combine(
+    a: &Form,
+    first: impl Fn(&Model) -> Model,
+    b: &Form,
+    second: impl Fn(&Model) -> Model,
+) -> Vec<(usize, Model)> {
     let mut terms = Vec::with_capacity(a.terms.len() + b.terms.len() + 1);
     let mut rest = b.terms.iter().peekable();
     for (symbol, coefficient) in &a.terms {
@@ -133,7 +138,9 @@ pub fn linearize(system: &System, tape: &Tape, piece: &Piece) -> Result<Lineariz
             }
         };
         let last = pass.remainders.last();
-        if !(form.value.bound().is_finite() && last.is_none_or(|last| last.range.is_defined() && last.slope.is_finite())) {
+        if !(form.value.bound().is_finite()
+            && last.is_none_or(|last| last.range.is_defined() && last.slope.is_finite()))
+        {
             let argument = match node.op {
                 Op::Div(_, a) | Op::Apply(_, a) => pass.values(&forms[a], pass.deviation(&forms[a])),
                 _ => Interval::UNDEFINED,
@@ -144,7 +151,10 @@ pub fn linearize(system: &System, tape: &Tape, piece: &Piece) -> Result<Lineariz
         well_formed(terms <= limits::TERMS, || format!("the linearisation has over {} terms", limits::TERMS))?;
         forms.push(form);
     }
-    Ok(Linearized { outputs: tape.outputs.iter().map(|&node| forms[node].clone()).collect(), remainders: pass.remainders })
+    Ok(Linearized {
+        outputs: tape.outputs.iter().map(|&node| forms[node].clone()).collect(),
+        remainders: pass.remainders,
+    })
 }
 
 fn difference(a: &Form, b: &Form) -> Form {
@@ -196,7 +206,8 @@ impl Pass<'_> {
 
     /// `a b = a0 b0 + b0 da + a0 db + da db`.
     fn product(&mut self, a: &Form, b: &Form, is_nonlinear: bool) -> Form {
-        let mut form = Form { value: times(&a.value)(&b.value), terms: combine(a, times(&b.value), b, times(&a.value)) };
+        let mut form =
+            Form { value: times(&a.value)(&b.value), terms: combine(a, times(&b.value), b, times(&a.value)) };
         if is_nonlinear {
             let (da, db) = (self.deviation(a), self.deviation(b));
             let slope = da.all().abs() * db.slope + db.all().abs() * da.slope;

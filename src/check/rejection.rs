@@ -19,7 +19,10 @@ pub enum Reason {
     /// The steps do not cover whole periods.
     Gap,
     /// An operation, and the range of the operand on which it may be undefined or not smooth.
-    Undefined { expression: String, argument: Interval },
+    Undefined {
+        expression: String,
+        argument: Interval,
+    },
     ShapeNotPositive,
     NotInward,
     RateTooLow,
@@ -34,7 +37,12 @@ pub enum Reason {
     CellNotOutside,
     CellNotCovered,
     /// The tube's range for a `safe` or `target` bound, which it passes at about this time in the tube.
-    Bound { part: &'static str, name: String, range: Interval, time: f64 },
+    Bound {
+        part: &'static str,
+        name: String,
+        range: Interval,
+        time: f64,
+    },
     /// The claim states this figure more strongly than the proof shows.
     Overclaimed(String),
 }
@@ -72,7 +80,10 @@ impl fmt::Display for Reason {
             Self::Malformed(message) => message,
             Self::Gap => "the steps do not run through whole periods without a gap",
             Self::Undefined { expression, argument } if argument.is_defined() => {
-                return write!(out, "`{expression}` may be undefined or not smooth: its argument ranges over {argument}");
+                return write!(
+                    out,
+                    "`{expression}` may be undefined or not smooth: its argument ranges over {argument}"
+                );
             }
             Self::Undefined { expression, .. } => return write!(out, "`{expression}` overflows"),
             Self::ShapeNotPositive => "the shape is not shown to be positive definite",

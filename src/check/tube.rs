@@ -112,7 +112,8 @@ pub fn verify<R: Rule>(
 ) -> Result<Checked, Rejection> {
     let at_step = |k: usize| format!("{name}, step {}", k + 1);
     let first = rule.section(system, &tube.start).map_err(|reason| reason.at(format!("{name}, start")))?;
-    let periods = schedule(system, tube.steps.iter().map(R::span), tube.periods).map_err(|k| Reason::Gap.at(at_step(k)))?;
+    let periods =
+        schedule(system, tube.steps.iter().map(R::span), tube.periods).map_err(|k| Reason::Gap.at(at_step(k)))?;
     let verify_step = |k: usize| {
         let step = &tube.steps[k];
         let needs_rate = stage != Stage::Entry || !R::RATES_ARE_OPTIONAL;
@@ -148,7 +149,8 @@ fn measure(system: &System, piece: &Piece, stage: Stage, period: u32, ends_perio
         for bound in bounds {
             let range = Band::of_tape(system, piece, &bound.value)?.range();
             if !range.lies_in(bound.low, bound.high) {
-                let time = (system.period * f64::from(period) + piece.timing.start + piece.timing.length * 0.5).middle();
+                let time =
+                    (system.period * f64::from(period) + piece.timing.start + piece.timing.length * 0.5).middle();
                 return Err(Reason::Bound { part, name: bound.name.clone(), range, time });
             }
             ranges.push(range);

@@ -22,7 +22,13 @@ pub struct Options {
 
 impl Default for Options {
     fn default() -> Self {
-        Self { rule: Rule::Auto, norm: Norm::Auto, bound: DeltaBound::Sharp, step: None, timeout: Duration::from_secs(30) }
+        Self {
+            rule: Rule::Auto,
+            norm: Norm::Auto,
+            bound: DeltaBound::Sharp,
+            step: None,
+            timeout: Duration::from_secs(30),
+        }
     }
 }
 
