@@ -14,6 +14,8 @@ pub mod arith;
 pub mod certificate;
 #[doc(hidden)]
 pub mod check;
+#[doc(hidden)]
+pub mod cli;
 mod input;
 #[doc(hidden)]
 pub mod problem;

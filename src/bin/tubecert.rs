@@ -1,2 +1,5 @@
 //! The `tubecert` command.
-fn main() {}
+
+fn main() -> std::process::ExitCode {
+    tubecert::cli::main()
+}

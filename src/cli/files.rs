@@ -1,0 +1,60 @@
+//! Reads certificates, and writes files whole or not at all.
+
+use std::fs;
+use std::io::{self, Write};
+use std::path::Path;
+
+use sha2::{Digest, Sha256};
+
+use super::exit::Error;
+use super::output::shown;
+
+/// The SHA-256 of some bytes, in hexadecimal.
+pub fn sha256(bytes: &[u8]) -> String {
+    Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// Fails, before any long work, if `output` has no folder to go in or is one of the command's `inputs`.
+pub fn check_output<'a>(output: &Path, inputs: impl IntoIterator<Item = &'a Path>) -> Result<(), Error> {
+    let existing = output.canonicalize().ok();
+    let cause = if output.is_dir() {
+        "it is a folder".into()
+    } else if !folder_of(output).is_dir() {
+        format!("there is no folder {}", shown(folder_of(output)))
+    } else if existing.is_some() && inputs.into_iter().any(|input| input.canonicalize().ok() == existing) {
+        "that would overwrite an input of this command".into()
+    } else {
+        return Ok(());
+    };
+    Err(Error(format!("cannot write {}: {cause}", shown(output))))
+}
+
+/// Writes a file atomically: a run that fails or is interrupted leaves the old file whole.
+pub fn write(path: &Path, bytes: &[u8]) -> Result<(), Error> {
+    replace(path, bytes).map_err(|error| Error(format!("cannot write {}: {error}", shown(path))))
+}
+
+fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let old = fs::metadata(path).ok();
+    if old.as_ref().is_some_and(|old| !old.is_file()) {
+        // A device or a pipe is written to, and never replaced.
+        return fs::write(path, bytes);
+    }
+    if old.as_ref().is_some_and(|old| old.permissions().readonly()) {
+        return Err(io::Error::new(io::ErrorKind::PermissionDenied, "it is read-only"));
+    }
+    // A symbolic link stays, and its target is replaced.
+    let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+    let mut draft =
+        tempfile::Builder::new().prefix(".tubecert-").make_in(folder_of(&target), |at| fs::File::create_new(at))?;
+    draft.write_all(bytes)?;
+    if let Some(old) = old {
+        draft.as_file().set_permissions(old.permissions())?;
+    }
+    draft.as_file().sync_all()?;
+    draft.persist(&target).map(drop).map_err(|failure| failure.error)
+}
