@@ -24,6 +24,9 @@ pub mod problem;
 #[cfg(feature = "full")]
 #[doc(hidden)]
 pub mod search;
+#[cfg(feature = "full")]
+#[doc(hidden)]
+pub mod simulation;
 
 #[doc(inline)]
 pub use check::{Rejection, Verdict, check};

@@ -1,0 +1,153 @@
+//! Follows one trajectory with adaptive steps, and with its sensitivity to where it starts.
+
+use super::collocation::{Scheme, Setting, rise_at};
+use super::linalg::{balance, in_units};
+use super::{Flow, Matrix, Vector};
+use crate::certificate::Span;
+use crate::problem::System;
+
+const DEGREE: usize = 5;
+/// The error allowed inside a step, in proportion to each state. At its end the error is far smaller.
+const TOLERANCE: f64 = 1e-6;
+/// The same for the sensitivity.
+const PROBE_TOLERANCE: f64 = 1e-4;
+
+/// One step of a trajectory.
+#[derive(Clone, Debug)]
+pub struct Stride {
+    /// The number of the period, from 0.
+    pub period: u32,
+    pub segment: usize,
+    /// The start, within the period.
+    pub phase: f64,
+    pub length: f64,
+    pub start: Vector,
+    controls: Matrix,
+    /// The derivative of the end by the start.
+    pub transition: Matrix,
+}
+
+impl Stride {
+    /// The state at the fraction `x` of the step.
+    pub fn at(&self, x: f64) -> Vector {
+        &self.start + rise_at(&self.controls, x)
+    }
+
+    /// The time since 0 at the fraction `x` of the step.
+    pub fn time(&self, system: &System, x: f64) -> f64 {
+        f64::from(self.period) * system.period.middle() + self.phase + x * self.length
+    }
+}
+
+/// A trajectory that cannot be continued: it diverges, or meets a point where the equations fail.
+#[derive(Clone, Debug)]
+pub struct Stall {
+    pub time: f64,
+    pub segment: usize,
+    pub state: Vector,
+}
+
+#[derive(Clone, Debug)]
+pub struct Integrator<'a> {
+    system: &'a System,
+    flow: Flow<'a>,
+    pub state: Vector,
+    /// The number of the current period.
+    pub period: u32,
+    /// The largest size of each state so far, by which errors are judged. It may be 0.
+    pub magnitudes: Vector,
+    /// A small change of the start, carried along so that steps also resolve the sensitivity.
+    probe: Option<Vector>,
+    length: f64,
+}
+
+impl<'a> Integrator<'a> {
+    /// Starts at time 0.
+    pub fn new(system: &'a System, state: Vector) -> Self {
+        let magnitudes = state.map_with_location(|i, _, x| x.abs().max(system.initial.axes[i].half.middle()));
+        Self { system, flow: Flow::new(system), state, period: 0, magnitudes, probe: None, length: f64::INFINITY }
+    }
+
+    /// Follows one period with every uncertain quantity at its middle.
+    pub fn nominal_period(&mut self) -> Result<Vec<Stride>, Stall> {
+        let mut strides = Vec::new();
+        for segment in 0..self.system.segments.len() {
+            self.advance(Span(segment, 0.0, 1.0), &[], &mut strides)?;
+        }
+        Ok(strides)
+    }
+
+    /// Follows the next part of a segment, with these symbols throughout.
+    pub fn advance(
+        &mut self,
+        Span(segment, from, to): Span,
+        symbols: &[f64],
+        strides: &mut Vec<Stride>,
+    ) -> Result<(), Stall> {
+        let (period, whole) = (self.system.period.middle(), &self.system.segments[segment]);
+        let [mut time, end] = [from, to].map(|fraction| whole.start.middle() + whole.length.middle() * fraction);
+        let mut attempts = 0;
+        while time < end {
+            let pieces = ((end - time) / self.length.min(period / 4.0) - 1e-9).ceil().max(1.0);
+            let length = (end - time) / pieces;
+            let setting = Setting { scheme: Scheme::of(DEGREE), segment, time, length, symbols };
+            let attempt = self.attempt(&setting);
+            let error = attempt.as_ref().map_or(f64::INFINITY, |(_, _, error)| *error);
+            let next = length * (0.8 * error.powf(-1.0 / (DEGREE + 1) as f64)).clamp(0.2, 4.0);
+            // A step cut short by the end of the span says nothing against a longer one.
+            self.length = if pieces == 1.0 && next > length { next.max(self.length) } else { next };
+            if let Some((stride, probe, _)) = attempt.filter(|_| error <= 1.0) {
+                (self.state, self.probe) = (stride.at(1.0), Some(probe));
+                self.magnitudes.zip_apply(&self.state, |size, x| *size = size.max(x.abs()));
+                time = if pieces == 1.0 { end } else { time + length };
+                strides.push(stride);
+            }
+            attempts += 1;
+            if self.length < 1e-13 * period || self.state.amax() > 1e100 || attempts > 100_000 {
+                return Err(Stall { time: f64::from(self.period) * period + time, segment, state: self.state.clone() });
+            }
+        }
+        self.period += u32::from(to == 1.0 && segment + 1 == self.system.segments.len());
+        Ok(())
+    }
+
+    /// A step, the probe after it, and its error as a share of what is allowed.
+    fn attempt(&mut self, setting: &Setting) -> Option<(Stride, Vector, f64)> {
+        let (states, start) = (self.state.len(), &self.state);
+        let Setting { scheme, segment, time, length, symbols } = *setting;
+        let mut rises = Matrix::zeros(states, DEGREE);
+        let mut linearization = setting.linearize(&mut self.flow, start, &rises)?;
+        setting.solve(&mut self.flow, &mut linearization, start, &mut rises, None, &(&self.magnitudes * 1e-12))?;
+        let linearization = setting.linearize(&mut self.flow, start, &rises)?;
+        // A state that starts from 0 takes its first scale from a trial step.
+        let magnitudes = Vector::from_fn(states, |i, _| self.magnitudes[i].max(1e-2 * rises.row(i).amax()));
+        self.magnitudes.zip_apply(&magnitudes, |size, trial| *size = if *size == 0.0 { trial } else { *size });
+
+        // The polynomial's defect at the start gives the error, once stiff parts have been damped.
+        let (jacobian, _) = self.flow.jacobians(segment, time, start.as_slice(), symbols);
+        let units = balance(&jacobian);
+        let damping = (Matrix::identity(states, states) - in_units(&jacobian, &units) * (0.1 * length)).lu();
+        let error_of = |slope: Vector, controls: &Matrix| {
+            let defect = (slope * length - controls.column(0) * DEGREE as f64).component_div(&units);
+            damping.solve(&(defect * 0.1))
+        };
+        let controls = scheme.controls(&rises);
+        let errors = error_of(self.flow.outputs(segment, time, start.as_slice(), symbols), &controls)?;
+        let error = (0..states).map(|i| (errors[i] * units[i]).abs() / (magnitudes[i] + 1e-300) / TOLERANCE);
+
+        let probe =
+            self.probe.clone().unwrap_or_else(|| units.map_with_location(|i, _, unit| unit * (1.0 + i as f64).sqrt()));
+        let probe = &probe / probe.component_div(&units).amax();
+        let probe_rises = linearization.respond(setting, &probe, None)?;
+        let probe_error = error_of(&jacobian * &probe, &scheme.controls(&probe_rises))?.amax() / PROBE_TOLERANCE;
+        let error = error.fold(probe_error, crate::arith::larger);
+
+        let mut transition = Matrix::identity(states, states);
+        for mut column in transition.column_iter_mut().filter(|_| error <= 1.0) {
+            column += linearization.respond(setting, &column.clone_owned(), None)?.column(DEGREE - 1);
+        }
+        let stride =
+            Stride { period: self.period, segment, phase: time, length, start: start.clone(), controls, transition };
+        (!error.is_nan()).then(|| (stride, probe + probe_rises.column(DEGREE - 1), error))
+    }
+}
