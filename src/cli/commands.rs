@@ -3,7 +3,7 @@
 use clap::{CommandFactory, Parser};
 
 use super::exit::{Outcome, Status};
-use super::{init, output};
+use super::{certify, check, export, init, output, schema};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -20,7 +20,11 @@ Exit codes:
 #[derive(Parser)]
 #[command(name = "tubecert", version, after_help = EXAMPLES)]
 pub enum Command {
+    Certify(certify::Arguments),
+    Check(check::Arguments),
+    Export(export::Arguments),
     Init(init::Arguments),
+    Schema(schema::Arguments),
     /// Print a script that completes tubecert's commands in a shell
     #[command(
         after_help = "Example:\n  tubecert completions bash > ~/.local/share/bash-completion/completions/tubecert"
@@ -33,7 +37,11 @@ pub enum Command {
 
 pub fn run(command: Command) -> Outcome {
     match command {
+        Command::Certify(arguments) => certify::run(&arguments),
+        Command::Check(arguments) => check::run(&arguments),
+        Command::Export(arguments) => export::run(&arguments),
         Command::Init(arguments) => init::run(&arguments),
+        Command::Schema(arguments) => schema::run(&arguments),
         Command::Completions { shell } => completions(shell),
     }
 }

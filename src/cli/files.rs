@@ -1,17 +1,25 @@
 //! Reads certificates, and writes files whole or not at all.
 
 use std::fs;
-use std::io::{self, Write};
+use std::io::{self, Read, Write};
 use std::path::Path;
-
-use sha2::{Digest, Sha256};
 
 use super::exit::Error;
 use super::output::shown;
+use crate::certificate::limits;
+pub use crate::input::text::sha256;
+use crate::problem::Statement;
 
-/// The SHA-256 of some bytes, in hexadecimal.
-pub fn sha256(bytes: &[u8]) -> String {
-    Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
+/// Reads a certificate. Of one that is too large, it reads just enough for the checker to reject it.
+pub fn read_certificate(path: &Path) -> Result<Vec<u8>, Error> {
+    let mut bytes = Vec::new();
+    let read = fs::File::open(path).and_then(|file| file.take(limits::FILE_BYTES as u64 + 1).read_to_end(&mut bytes));
+    read.map(|_| bytes).map_err(|error| Error(format!("cannot read {}: {error}", shown(path))))
+}
+
+/// The SHA-256 of a statement as compact JSON. Comments and layout in the problem file do not change it.
+pub fn problem_sha256(statement: &Statement) -> String {
+    sha256(&serde_json::to_vec(statement).expect("a statement holds only strings and lists"))
 }
 
 fn folder_of(path: &Path) -> &Path {

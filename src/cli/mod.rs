@@ -3,14 +3,24 @@
 //! Each command is a file with `Arguments` and `run`. They share [`exit`], [`output`] and [`files`].
 
 #[cfg(feature = "full")]
+mod certify;
+mod check;
+#[cfg(feature = "full")]
 mod commands;
 mod exit;
+#[cfg(feature = "full")]
+mod export;
 mod files;
 #[cfg(feature = "full")]
 mod init;
 mod output;
 #[cfg(feature = "full")]
 mod progress;
+#[cfg(feature = "full")]
+mod schema;
+mod summary;
+#[cfg(feature = "full")]
+mod trace;
 
 use std::ffi::OsString;
 use std::process::ExitCode;
@@ -22,6 +32,23 @@ use exit::Outcome;
 #[cfg(feature = "full")]
 pub fn main() -> ExitCode {
     start(std::env::args_os().collect(), commands::run)
+}
+
+/// Verifies tubecert certificates. This is `tubecert check`, without the search.
+#[derive(clap::Parser)]
+#[command(name = "tubecert-check", version, about = "Verifies tubecert certificates", long_about = None)]
+struct CheckAlone {
+    #[command(flatten)]
+    arguments: check::Arguments,
+}
+
+/// Runs `tubecert-check`. A first word `check` is passed over, so that it can stand in for `tubecert`.
+pub fn check_main() -> ExitCode {
+    let mut words: Vec<OsString> = std::env::args_os().collect();
+    if words.len() > 2 && words[1] == "check" {
+        words.remove(1);
+    }
+    start(words, |command: CheckAlone| check::run(&command.arguments))
 }
 
 /// Parses the command line, runs the command and reports any error.

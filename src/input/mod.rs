@@ -45,6 +45,7 @@ const FILE_BYTES: usize = 4 << 20;
 /// # Ok::<(), tubecert::ProblemError>(())
 /// ```
 #[derive(Clone, Debug)]
+#[cfg_attr(not(feature = "full"), allow(dead_code))]
 pub struct Problem {
     /// If there is no pattern yet, each input stands at its first allowed value in every slot.
     pub(crate) statement: Statement,
@@ -58,6 +59,8 @@ pub struct Problem {
     pub(crate) source: String,
     /// The file, if the problem came from one.
     pub(crate) path: Option<PathBuf>,
+    /// The SHA-256 of that file.
+    pub(crate) file_sha256: Option<String>,
     /// The file that `control.pattern_file` names, from the working folder.
     pub(crate) pattern_file: Option<PathBuf>,
 }
@@ -80,10 +83,24 @@ pub(crate) struct Synthesis {
 
 /// A value that an input may take.
 #[derive(Clone, Debug)]
+#[cfg_attr(not(feature = "full"), allow(dead_code))]
 pub(crate) struct Choice {
     /// The exact value, spelt as in a statement.
     pub text: String,
     pub value: f64,
+}
+
+/// The value of a constant expression from the command line, which may use the statement's parameters.
+#[cfg(feature = "full")]
+pub(crate) fn constant(statement: &Statement, written: &str) -> Result<f64, String> {
+    let text = spelling::Spelt::new(written).text;
+    let values = crate::problem::constants(statement, std::slice::from_ref(&text));
+    let enclosure = values.map_err(|fault| format!("in `{written}`, {}", fault.message))?[0];
+    Ok(text
+        .parse()
+        .ok()
+        .filter(|&value| enclosure.low() <= value && value <= enclosure.high())
+        .unwrap_or(enclosure.middle()))
 }
 
 impl Problem {
@@ -91,7 +108,7 @@ impl Problem {
     pub fn load(path: impl AsRef<Path>) -> Result<Self, ProblemError> {
         let path = path.as_ref();
         let bytes = text::read(path, FILE_BYTES).map_err(|error| ProblemError::unreadable(path, &error))?;
-        Self::read(&text::decode(&bytes), Some(path))
+        Ok(Self { file_sha256: Some(text::sha256(&bytes)), ..Self::read(&text::decode(&bytes), Some(path))? })
     }
 
     /// Reads the text of a problem file. A `control.pattern_file` is sought from the working folder.
@@ -112,6 +129,12 @@ impl Problem {
     #[doc(hidden)]
     pub fn system(&self) -> &System {
         &self.system
+    }
+
+    /// The files that the problem was read from.
+    #[cfg(feature = "full")]
+    pub(crate) fn files(&self) -> impl Iterator<Item = &Path> {
+        self.path.iter().chain(&self.pattern_file).map(PathBuf::as_path)
     }
 
     /// Reads `text` as if it were the file at `path`.
@@ -144,6 +167,7 @@ impl Problem {
             synthesis,
             source: source.to_owned(),
             path: path.map(Path::to_owned),
+            file_sha256: None,
             pattern_file: plan.pattern_file,
         })
     }

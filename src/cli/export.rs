@@ -1,0 +1,121 @@
+//! `tubecert export`.
+
+use std::path::PathBuf;
+
+use serde_json::{Value, json};
+
+use super::exit::{Error, Outcome, Status};
+use super::files;
+use super::output::{self, printable, shown};
+use crate::Verdict;
+use crate::arith::decimal::Rounded;
+use crate::check::Snapshot;
+
+const EXAMPLES: &str = "\
+Examples:
+  tubecert export tank.cert.json --times 0,0.5,2*pi
+  tubecert export tank.cert.json --format csv -o tube.csv
+
+At each time, every solution lies in one of the ellipsoids (y - center)' inverse(shape) (y - center) <= 1.";
+
+/// Check a certificate, and print its tube's section at chosen times
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Arguments {
+    /// The certificate
+    #[arg(value_name = "CERT")]
+    certificate: PathBuf,
+    /// Times from 0 on, as numbers or constant expressions [default: evenly through the entry and one lap]
+    #[arg(long, value_name = "T1,T2,...", value_delimiter = ',', allow_hyphen_values = true)]
+    times: Vec<String>,
+    /// The format [default: csv if the output is named *.csv, and json otherwise]
+    #[arg(long, value_enum)]
+    format: Option<Format>,
+    /// Write to this file, and not to standard output
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Format {
+    Json,
+    Csv,
+}
+
+pub fn run(arguments: &Arguments) -> Outcome {
+    if let Some(path) = &arguments.output {
+        files::check_output(path, [arguments.certificate.as_path()])?;
+    }
+    let verdict = match crate::check(&files::read_certificate(&arguments.certificate)?) {
+        Ok(verdict) => verdict,
+        Err(rejection) => {
+            output::note(&format!(
+                "rejected: {}: {}",
+                shown(&arguments.certificate),
+                printable(&rejection.to_string())
+            ));
+            return Ok(Status::NotProved);
+        }
+    };
+    let times = times(&arguments.times, &verdict)?;
+    let sections = verdict.sections(&times);
+    let is_named_csv = arguments.output.as_ref().and_then(|path| path.extension()).is_some_and(|end| end == "csv");
+    let text = match arguments.format.unwrap_or(if is_named_csv { Format::Csv } else { Format::Json }) {
+        Format::Json => as_json(&times, &sections),
+        Format::Csv => as_csv(verdict.states(), &times, &sections),
+    };
+    match &arguments.output {
+        Some(path) => files::write(path, format!("{text}\n").as_bytes())?,
+        None => output::print(&text)?,
+    }
+    Ok(Status::Success)
+}
+
+fn times(asked: &[String], verdict: &Verdict) -> Result<Vec<f64>, Error> {
+    if asked.is_empty() {
+        let period = verdict.system().period.middle();
+        let entry = (verdict.entry_time() / period).round();
+        let (on_entry, on_lap) = ((20.0 * entry).min(2000.0) as u32, 20 * verdict.periods());
+        let periods = (0..on_entry).map(|k| entry * f64::from(k) / f64::from(on_entry));
+        let periods = periods.chain((0..=on_lap).map(|k| entry + f64::from(k) / 20.0));
+        let tidy = |time: f64| format!("{time:.13e}").parse().unwrap_or(time);
+        return Ok(periods.map(|periods| tidy(periods * period)).collect());
+    }
+    let time = |text: &String| match crate::input::constant(verdict.statement(), text) {
+        Ok(time) if time >= 0.0 => Ok(time),
+        Ok(_) => Err(Error(format!("--times: `{}` is before time 0", printable(text)))),
+        Err(message) => Err(Error(format!("--times: {}", printable(&message)))),
+    };
+    asked.iter().map(time).collect()
+}
+
+/// A list with one time on each line.
+fn as_json(times: &[f64], sections: &[Vec<Snapshot>]) -> String {
+    let line = |(time, section): (&f64, &Vec<Snapshot>)| {
+        let ellipsoids = section.iter().map(|ellipsoid| json!({"center": ellipsoid.center, "shape": ellipsoid.shape}));
+        json!({"t": time, "ellipsoids": ellipsoids.collect::<Value>()}).to_string()
+    };
+    format!("[{}]", times.iter().zip(sections).map(line).collect::<Vec<_>>().join(",\n "))
+}
+
+/// A row for each ellipsoid. A state's name has only letters, digits and `_`, and no heading starts
+/// with one, so no cell needs quoting or can be taken for a formula.
+fn as_csv(states: &[String], times: &[f64], sections: &[Vec<Snapshot>]) -> String {
+    let mut headings = vec!["t".to_owned(), "ellipsoid".to_owned()];
+    for part in ["center", "low", "high"] {
+        headings.extend(states.iter().map(|state| format!("{part}.{state}")));
+    }
+    headings.extend(states.iter().flat_map(|row| states.iter().map(move |column| format!("shape.{row}.{column}"))));
+    let mut lines = vec![headings.join(",")];
+    for (&time, section) in times.iter().zip(sections) {
+        for (k, Snapshot { center, shape, .. }) in section.iter().enumerate() {
+            let reach = |i: usize| shape[i][i].sqrt().next_up();
+            let low = center.iter().enumerate().map(|(i, middle)| (middle - reach(i)).next_down());
+            let high = center.iter().enumerate().map(|(i, middle)| (middle + reach(i)).next_up());
+            let cells =
+                [time, (k + 1) as f64].into_iter().chain(center.clone()).chain(low).chain(high).chain(shape.concat());
+            lines.push(cells.map(|cell| Rounded(cell).to_string()).collect::<Vec<_>>().join(","));
+        }
+    }
+    lines.join("\n")
+}
