@@ -23,6 +23,7 @@ pub enum Status {
 #[derive(Debug)]
 pub struct Error(pub String);
 
+#[cfg(feature = "full")]
 impl Error {
     pub fn new(message: impl Into<String>) -> Self {
         Self(message.into())

@@ -25,7 +25,6 @@ mod trace;
 use std::ffi::OsString;
 use std::process::ExitCode;
 
-use crate::input::text::is_unprintable;
 use exit::Outcome;
 
 /// Runs `tubecert`.
@@ -53,14 +52,11 @@ pub fn check_main() -> ExitCode {
 
 /// Parses the command line, runs the command and reports any error.
 fn start<Arguments: clap::Parser>(words: Vec<OsString>, run: fn(Arguments) -> Outcome) -> ExitCode {
-    match Arguments::try_parse_from(&words) {
-        Ok(arguments) => exit::code(run(arguments)),
-        // clap would repeat the word as it is.
-        Err(error)
-            if error.use_stderr() && words.iter().any(|word| word.to_string_lossy().contains(is_unprintable)) =>
-        {
-            exit::code(Err(exit::Error::new(error.to_string().trim_start_matches("error: ").trim_end())))
-        }
-        Err(error) => error.exit(),
-    }
+    let error = match Arguments::try_parse_from(&words) {
+        Ok(arguments) => return exit::code(run(arguments)),
+        Err(error) => error,
+    };
+    // clap repeats a wrong word as it is, so the message is made from printable ones.
+    let shown = words.iter().map(|word| output::printable(&word.to_string_lossy()));
+    Arguments::try_parse_from(shown).err().unwrap_or(error).exit()
 }

@@ -32,11 +32,14 @@ pub(super) fn read(root: &Entry, statement: &Statement, folder: &Path) -> Result
     let mut pattern_file = None;
     if let Some(file) = table.get("pattern_file") {
         let path = folder.join(file.string()?.replace('\\', "/"));
-        // An input with a `pattern` of its own is not sought in the file.
-        for column in pattern_file::read(&file, &path, statement, |name| pattern.contains_key(name))? {
+        let is_given =
+            |name: &str| pattern.contains_key(name) || table.get("inputs").and_then(|all| all.get(name)).is_some();
+        for column in pattern_file::read(&file, &path, statement, is_given)? {
             slots.agree(&file, column.values.len(), "rows")?;
             if column.name != pattern_file::DURATION {
-                pattern.insert(column.name, column.values);
+                if pattern.insert(column.name.clone(), column.values).is_some() {
+                    return Err(file.mistake(format!("`{}` has values both here and in `pattern`", column.name)));
+                }
             } else if durations.replace(column.values).is_some() || table.get("tau").is_some() {
                 return Err(file.mistake("the file has a `duration` column, so leave out `tau` and `durations`"));
             }

@@ -77,15 +77,9 @@ impl Mistake {
 
     /// Suggests the one of `known` that `word` may be a misspelling of.
     pub fn suggest<'a>(self, word: &str, known: impl IntoIterator<Item = &'a str>) -> Self {
-        let word = shortened(word, 64).to_lowercase();
-        let length = word.chars().count();
-        let distances = (known.into_iter().filter(|known| known.len() <= 2 * word.len() + 8))
-            .map(|known| (strsim::damerau_levenshtein(&word, &known.to_lowercase()), known));
-        match distances.min_by_key(|(distance, _)| *distance) {
-            Some((distance, nearest)) if distance < length && distance <= length.div_ceil(3) => {
-                self.help(format!("did you mean `{nearest}`?"))
-            }
-            _ => self,
+        match nearest(word, known) {
+            Some(nearest) => self.help(format!("did you mean `{nearest}`?")),
+            None => self,
         }
     }
 
@@ -110,6 +104,16 @@ impl Mistake {
         let shown = term::emit_into_string(&config, &excerpt, &diagnostic).unwrap_or_else(|_| message.clone());
         ProblemError { message, line: Some(excerpt.line), shown: shown.trim_start_matches("error: ").trim_end().into() }
     }
+}
+
+/// The one of `known` that `word` may be a misspelling of.
+pub(super) fn nearest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let word = shortened(word, 64).to_lowercase();
+    let length = word.chars().count();
+    let distances = (known.into_iter().filter(|known| known.len() <= 2 * word.len() + 8))
+        .map(|known| (strsim::damerau_levenshtein(&word, &known.to_lowercase()), known));
+    let (distance, nearest) = distances.min_by_key(|(distance, _)| *distance)?;
+    (distance < length && distance <= length.div_ceil(3)).then_some(nearest)
 }
 
 /// The line that a span starts on, made printable and cut to a width that can be read.

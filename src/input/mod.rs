@@ -56,6 +56,7 @@ pub struct Problem {
     /// Present if the file has `control.inputs`.
     pub(crate) synthesis: Option<Synthesis>,
     /// The file as valid TOML, with its comments and layout, for rewriting.
+    #[allow(dead_code)]
     pub(crate) source: String,
     /// The file, if the problem came from one.
     pub(crate) path: Option<PathBuf>,
@@ -158,6 +159,7 @@ impl Problem {
         let plan = control::read(&root, &statement, folder)?;
         statement.control = plan.control;
         let system = System::compile(&statement).map_err(|fault| fault::locate(&fault, &root, &statement))?;
+        statement::verify_units(&root, &statement)?;
         let synthesis = synthesis::read(&root, &statement)?;
         period::verify(&root, &system, synthesis.as_ref())?;
         Ok(Self {

@@ -1,27 +1,28 @@
 //! Reads a pattern from a CSV file, as a spreadsheet saves it.
 
+use std::cmp::Reverse;
 use std::collections::{BTreeSet, HashSet};
 use std::ops::Range;
 use std::path::Path;
 
 use super::entry::Entry;
-use super::error::Mistake;
+use super::error::{Mistake, nearest};
 use super::spelling::{self, Spelt};
 use super::statement::declared;
 use super::{FILE_BYTES, text};
 use crate::arith::decimal::Decimal;
-use crate::problem::{FUNCTIONS, Input, Objective, Statement, Token, constants, limits, tokens};
+use crate::problem::{FUNCTIONS, Input, Objective, Statement, Token, limits, tokens};
 
 /// The name given to the column of slot lengths. No input can have it.
 pub(super) const DURATION: &str = "slot length";
 
-/// The columns of the file at `path` that hold slot lengths, or an input that the statement uses
-/// and that has no pattern yet.
+/// The columns of the file at `path` that hold slot lengths, or an input that the statement uses.
+/// The file `may_lack` the inputs that the problem gives in another way.
 pub(super) fn read(
     key: &Entry,
     path: &Path,
     statement: &Statement,
-    has_pattern: impl Fn(&str) -> bool,
+    may_lack: impl Fn(&str) -> bool,
 ) -> Result<Vec<Input>, Mistake> {
     let unreadable = |cause: String| key.mistake(format!("cannot read {}: {cause}", path.display()));
     if path.exists() && !path.is_file() {
@@ -32,8 +33,9 @@ pub(super) fn read(
         return Err(unreadable("it is a workbook".into()).help("save the sheet as CSV"));
     }
     let text = text::unix_lines(&text::decode(&bytes));
-    let wanted: Vec<&str> = undeclared(statement).filter(|name| !has_pattern(name)).take(limits::VARIABLES).collect();
-    let columns = Sheet::find(&text, &wanted).and_then(|sheet| sheet.columns(statement));
+    let wanted: Vec<&str> = undeclared(statement).take(limits::VARIABLES).collect();
+    let columns = Sheet::find(&text, &wanted)
+        .and_then(|sheet| sheet.columns(wanted.iter().copied().filter(|name| !may_lack(name)).collect()));
     columns.map_err(|mistake| mistake.shown_in(Some(path), &text).into())
 }
 
@@ -55,6 +57,12 @@ fn undeclared(statement: &Statement) -> impl Iterator<Item = &str> {
 struct Row {
     cells: Vec<String>,
     span: Range<usize>,
+}
+
+impl Row {
+    fn cell(&self, column: usize) -> &str {
+        self.cells.get(column).map_or("", String::as_str)
+    }
 }
 
 /// The rows of `text` that are neither empty nor comments.
@@ -91,22 +99,27 @@ struct Sheet<'a> {
 }
 
 impl<'a> Sheet<'a> {
-    /// Finds the headings: the row, and the delimiter, that name the most inputs. Titles may come first.
+    /// Finds the headings: the first row, and the delimiter, that name the most inputs. Titles may come first.
     fn find(text: &'a str, wanted: &[&'a str]) -> Result<Self, Mistake> {
         let inputs = |row: &Row| row.cells.iter().map(|cell| input_of(cell, wanted)).collect::<Vec<_>>();
         let candidates = [b',', b'|', b'\t', b';'].into_iter().flat_map(|delimiter| {
             rows(text, delimiter).take(50).enumerate().map(move |(position, row)| (delimiter, position, row))
         });
         // A lone heading fits every delimiter. The last one wins, and leaves decimal commas whole.
-        let best = candidates.max_by_key(|(_, position, row)| (inputs(row).iter().flatten().count(), *position));
+        let best = candidates.max_by_key(|(_, _, row)| (inputs(row).iter().flatten().count(), Reverse(row.span.start)));
         match best.filter(|(_, _, row)| inputs(row).iter().any(Option::is_some)) {
             Some((delimiter, position, headings)) => {
+                let is_values = |row: &Row| {
+                    row.cells.len() == headings.cells.len() && row.cells.iter().all(|cell| number(cell).is_some())
+                };
+                if let Some(stray) = rows(text, delimiter).take(position).find(is_values) {
+                    let mistake = Mistake::new(Some(stray.span), "this row of values is above the headings");
+                    return Err(mistake.help("move it under them, or start a remark with `# `"));
+                }
                 let rows = rows(text, delimiter).skip(position + 1).collect();
                 Ok(Self { text, inputs: inputs(&headings), headings, rows })
             }
-            None if wanted.is_empty() => {
-                Err(Mistake::new(None, "the equations have no input left for this file to give"))
-            }
+            None if wanted.is_empty() => Err(Mistake::new(None, "the equations have no input for this file to give")),
             None => Err(Mistake::new(Some(0..text.len()), "no column is headed by the name of an input").help(
                 format!("start with a row of headings, such as {}, and then a row for each slot", wanted.join(",")),
             )),
@@ -123,65 +136,89 @@ impl<'a> Sheet<'a> {
         Mistake::new(Some(row.span.start + span.start..row.span.start + span.end), message)
     }
 
-    fn columns(&self, statement: &Statement) -> Result<Vec<Input>, Mistake> {
+    fn columns(&self, needed: Vec<&str>) -> Result<Vec<Input>, Mistake> {
+        let missing = || needed.iter().copied().filter(|name| !self.inputs.contains(&Some(name)));
+        for column in (0..self.inputs.len().min(1000)).filter(|&column| self.inputs[column].is_none()) {
+            let heading = self.headings.cell(column);
+            if let Some(input) = nearest(heading, missing()) {
+                let mistake = self.mistake(&self.headings, column, format!("the equations have no input `{heading}`"));
+                return Err(mistake.help(format!("did you mean `{input}`?")));
+            }
+        }
+        let width = self.headings.cells.iter().rposition(|heading| !heading.is_empty()).map_or(0, |last| last + 1);
         if self.rows.is_empty() {
             let mistake = self.mistake(&self.headings, 0, "there is no row of values under the headings");
             return Err(mistake.help("give each input a column, and each slot a row"));
         }
         for row in &self.rows {
-            if let Some(extra) = (self.inputs.len()..row.cells.len()).find(|&column| !row.cells[column].is_empty()) {
+            if let Some(extra) = (width..row.cells.len()).find(|&column| !row.cells[column].is_empty()) {
                 let mistake = self.mistake(row, extra, "this row has more cells than there are headings");
                 return Err(mistake.help("if that is a decimal comma, write a point, or part the cells with `;`"));
+            }
+            if row.cells == self.headings.cells {
+                return Err(self
+                    .mistake(row, 0, "the headings are given again here")
+                    .help("keep one table in the file"));
             }
             let label = row.cells[0].trim_end_matches(':').to_lowercase();
             if ["total", "totals", "grand total", "sum", "mean", "average"].contains(&label.as_str()) {
                 return Err(self.mistake(row, 0, "this row is a summary, and not a slot").help("remove it"));
             }
         }
+        let commas = self.commas();
         let mut columns: Vec<Input> = Vec::new();
         for (column, name) in self.inputs.iter().enumerate().filter_map(|(column, name)| Some((column, (*name)?))) {
             if columns.iter().any(|other| other.name == name) {
                 return Err(self.mistake(&self.headings, column, "two columns have this heading"));
             }
-            columns.push(Input { name: name.to_owned(), values: self.values(column, statement)? });
+            columns.push(Input { name: name.to_owned(), values: self.values(column, commas)? });
         }
         Ok(columns)
     }
 
-    fn values(&self, column: usize, statement: &Statement) -> Result<Vec<String>, Mistake> {
-        let cells = || self.rows.iter().map(|row| row.cells.get(column).map_or("", String::as_str));
-        // `1,250` may be a decimal or a thousand, unless another cell has a comma that can only be decimal.
-        let is_comma_decimal = cells().any(|cell| cell.contains(',') && !may_be_grouped(cell, ','));
-        let has_commas = cells().any(|cell| cell.contains(','));
-        let mut values = Vec::new();
-        for (row, cell) in self.rows.iter().zip(cells()) {
+    /// A column's numbers. Expressions are not taken, since a date would pass for one.
+    fn values(&self, column: usize, commas: Commas) -> Result<Vec<String>, Mistake> {
+        let value = |row: &Row| {
+            let cell = row.cell(column);
             let mistake = |message: String| self.mistake(row, column, message);
             if cell.is_empty() {
-                return Err(mistake(format!("this row has no value under `{}`", self.headings.cells[column])));
+                return Err(mistake(format!("this row has no value under `{}`", self.headings.cell(column))));
             }
-            let is_unclear = match cell.contains(',') {
-                true => !is_comma_decimal || cell.contains('.'),
-                false => has_commas && may_be_grouped(cell, '.'),
-            };
-            if is_unclear {
-                let help = "write decimals with a point, and no separator between thousands";
+            let help = "write decimals with a point, and no unit or separator between thousands";
+            if (may_be_grouped(cell, ',') && commas != Commas::Decimal)
+                || (may_be_grouped(cell, '.') && commas != Commas::Absent)
+            {
                 return Err(mistake(format!("`{cell}` may be a decimal or a number of thousands")).help(help));
             }
-            values.push(Spelt::new(&cell.replace(',', ".")).text);
-        }
-        // Numbers need no context. Other faults in the statement are reported from the problem file.
-        let is_number = |text: &String| Decimal::parse(text.strip_prefix('-').unwrap_or(text)).is_some();
-        if !values.iter().all(is_number)
-            && let Err(fault) = constants(statement, &values)
-            && let [position] = &fault.place[..]
-            && let Some(row) = position.parse().ok().and_then(|position: usize| self.rows.get(position))
-        {
-            return Err(self
-                .mistake(row, column, format!("`{}` is not a number", row.cells[column]))
-                .help(fault.message));
-        }
-        Ok(values)
+            number(cell).ok_or_else(|| mistake(format!("`{cell}` is not a number")).help(help))
+        };
+        self.rows.iter().map(value).collect()
     }
+
+    fn commas(&self) -> Commas {
+        let columns: Vec<usize> = (0..self.inputs.len()).filter(|&column| self.inputs[column].is_some()).collect();
+        let cells = self.rows.iter().flat_map(|row| columns.iter().map(|&column| row.cell(column)));
+        let kind = |cell| if may_be_grouped(cell, ',') { Commas::Unclear } else { Commas::Decimal };
+        cells.filter(|cell| cell.contains(',')).map(kind).max().unwrap_or(Commas::Absent)
+    }
+}
+
+/// What the commas in a sheet's numbers are. `1,250` is unclear, unless another cell is like `2,5`.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Commas {
+    Absent,
+    Unclear,
+    Decimal,
+}
+
+/// The number in a cell, in its one spelling. A spreadsheet's `TRUE` and `FALSE` are 1 and 0.
+fn number(cell: &str) -> Option<String> {
+    if let Some(value) = ["false", "true"].iter().position(|word| cell.eq_ignore_ascii_case(word)) {
+        return Some(value.to_string());
+    }
+    let text = Spelt::new(&cell.replace(',', ".")).text;
+    let value = Decimal::parse(text.strip_prefix('-').unwrap_or(&text))?;
+    (value.order().abs() <= limits::DECIMAL_EXPONENT).then_some(text)
 }
 
 /// Whether a number such as `12,500` could have `mark` between its thousands.

@@ -1,5 +1,7 @@
 //! Reads every part of the statement but the control.
 
+use std::collections::BTreeSet;
+
 use super::entry::Entry;
 use super::error::Mistake;
 use super::spelling;
@@ -60,6 +62,16 @@ pub(super) fn declared(statement: &Statement) -> impl Iterator<Item = &str> {
         .chain(statement.disturbance_ball.iter().flat_map(|ball| &ball.names))
         .chain(statement.control.iter().flat_map(|control| &control.pattern).map(|input| &input.name))
         .map(String::as_str)
+}
+
+/// Requires each unit to label something.
+pub(super) fn verify_units(root: &Entry, statement: &Statement) -> Result<(), Mistake> {
+    let known: BTreeSet<&str> = declared(statement).chain(["t"]).collect();
+    match root.sorted("units")?.into_iter().find(|unit| !known.contains(unit.key.as_str())) {
+        Some(unit) if unit.key == "time" => Err(unit.key_mistake("nothing is named `time`").help("time is `t`")),
+        Some(unit) => Err(unit.key_mistake(format!("nothing is named `{}`", unit.key)).suggest(&unit.key, known)),
+        None => Ok(()),
+    }
 }
 
 /// The position of the state that is an entry's key.
