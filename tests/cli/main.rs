@@ -1,3 +1,20 @@
 //! The problem file and the command line, as a user meets them.
 
+mod support;
+
 mod examples;
+mod gate;
+mod mistakes;
+mod pattern_file;
+mod saved_forms;
+mod stale;
+mod untrusted_text;
+
+#[cfg(feature = "full")]
+mod certify;
+#[cfg(feature = "full")]
+mod export;
+#[cfg(feature = "full")]
+mod getting_started;
+#[cfg(feature = "full")]
+mod terminal;

@@ -1,0 +1,246 @@
+//! Each mistake in a problem file is refused, with a caret under its cause.
+
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+use tubecert::Problem;
+
+use crate::support::{DECAY, Folder, edited};
+
+const SOUND: &str = r#"
+[parameters]
+gain = 2
+drift = [0.9, 1.1]
+
+[definitions]
+flow = "gain*x"
+
+[dynamics]
+x = "u - flow + w"
+y = "x - drift*y + v*d"
+
+[disturbance]
+names = ["w"]
+radius = 0.01
+bounds.d = [-0.1, 0.1]
+
+[initial]
+center = { x = 0, y = 1 }
+radius = 0.2
+
+[control]
+tau = 0.5
+pattern.u = [0, 1]
+pattern.v = [3, 4]
+inputs.u = { min = 0, max = 1, count = 3 }
+
+[safe]
+x = [-5, 5]
+
+[objective]
+maximize = "x*y"
+
+[synthesis]
+grid = 10
+domain.x = [0, 2]
+horizon = "first"
+average.u = [0, 0.7]
+"#;
+
+/// The text over the carets of a diagnostic.
+fn marked(shown: &str) -> String {
+    let lines: Vec<&str> = shown.lines().collect();
+    let carets = lines.iter().rposition(|line| line.trim_start().starts_with("| ") && line.ends_with('^'));
+    let carets = carets.unwrap_or_else(|| panic!("no caret in {shown}"));
+    lines[carets - 1].chars().zip(lines[carets].chars()).filter(|(_, mark)| *mark == '^').map(|(c, _)| c).collect()
+}
+
+/// Each case is the text to replace, its replacement, what the carets mark and part of the message.
+#[track_caller]
+fn refused(cases: &[(&str, &str, &str, &str)]) {
+    Problem::parse(SOUND).unwrap();
+    for (old, new, cause, words) in cases {
+        let shown = Problem::parse(&edited(SOUND, old, new)).expect_err(new).to_string();
+        assert!(shown.contains(words), "`{words}` is not in {shown}");
+        assert_eq!(marked(&shown), *cause, "{shown}");
+    }
+}
+
+#[test]
+fn a_mistake_exits_2_with_the_file_the_line_and_a_caret() {
+    let folder = Folder::with_decay();
+    folder.write(
+        "decay.toml",
+        edited(DECAY, "k = 1", "κ = 1\nkappa = 1").replace("-k*x", "−κ × kapa*x").replace('\n', "\r\n"),
+    );
+    let run = folder.check("decay.cert.json --problem decay.toml").exits(2);
+    let expected = r#"error: unknown name `kapa`
+  --> decay.toml:9:11
+  |
+9 | x = "−κ × kapa*x + w"
+  |           ^^^^
+  |
+  = help: did you mean `kappa`?
+"#;
+    assert_eq!((run.out.as_str(), run.err.as_str()), ("", expected));
+}
+
+#[test]
+fn misspelt_keys_and_names_get_a_suggestion() {
+    refused(&[
+        ("[dynamics]", "[dynamcis]", "dynamcis", "did you mean `dynamics`?"),
+        ("center", "centre", "centre", "did you mean `center`?"),
+        ("maximize", "maximise", "maximise", "did you mean `maximize`?"),
+        ("count", "cuont", "cuont", "did you mean `count`?"),
+        ("u - flow", "u - Flow", "Flow", "did you mean `flow`?"),
+        ("gain*x", "gain * sqr(x)", "sqr", "did you mean `sqrt`?"),
+        ("gain*x", "abs(x)", "abs", "must be smooth"),
+        ("x = [-5", "flw = [-5", "flw", "did you mean `flow`?"),
+        ("y = 1 }", "Y = 1 }", "Y", "did you mean `y`?"),
+        ("domain.x", "domain.X", "X", "did you mean `x`?"),
+        ("average.u", "average.U", "U", "did you mean `u`?"),
+        ("\"first\"", "\"periodc\"", "\"periodc\"", "did you mean `periodic`?"),
+        ("maximize = \"x*y\"", "reach.X = 1", "X", "did you mean `x`?"),
+        ("radius = 0.2", "period = 1", "period", "at the top of the file"),
+        ("[safe]", "[units]\nflaw = 'm'\n[safe]", "flaw", "did you mean `flow`?"),
+    ]);
+}
+
+#[test]
+fn impossible_values_are_refused() {
+    refused(&[
+        ("[-5, 5]", "[5, -5]", "[5, -5]", "low end is above"),
+        ("[-5, 5]", "[inf, 5]", "[inf, 5]", "low end is above"),
+        ("[0.9, 1.1]", "[1.1, 0.9]", "[1.1, 0.9]", "low end is above"),
+        ("[-0.1, 0.1]", "[0.1, -0.1]", "[0.1, -0.1]", "low end is above"),
+        ("[0, 0.7]", "[0.7, 0]", "[0.7, 0]", "low end is above"),
+        ("center = { x = 0, y = 1 }\nradius = 0.2", "box = { x = [0, 1], y = [2, 1] }", "[2, 1]", "low end is above"),
+        ("min = 0, max = 1", "min = 1, max = 0", "{ min = 1, max = 0, count = 3 }", "low end is above"),
+        ("radius = 0.2", "radius = -0.2", "-0.2", "cannot be negative"),
+        ("radius = 0.01", "radius = -0.01", "-0.01", "cannot be negative"),
+        ("gain = 2", "gain = nan", "nan", "NaN"),
+        ("[-5, 5]", "[nan, 5]", "nan", "NaN"),
+        ("[-0.1, 0.1]", "[-inf, 0.1]", "-inf", "must be finite"),
+        ("gain = 2", "gain = \"3 + 1/0\"", "1/0", "undefined"),
+        ("gain = 2", "gain = 1e-999", "1e-999", "not a number from"),
+        ("gain = 2", "gain = true", "true", "takes a number"),
+        ("tau = 0.5", "tau = 0", "0", "above 0"),
+        ("tau = 0.5", "durations = [1, -2]", "-2", "above 0"),
+        ("[3, 4]", "[3, \"x\"]", "\"x\"", "must be a constant"),
+        ("y = 1 }", "y = \"t\" }", "\"t\"", "must be a constant"),
+        ("count = 3", "count = 2.5", "2.5", "whole number"),
+        ("grid = 10", "grid = 1", "1", "whole number from 2"),
+        ("[0, 2]", "[2, 2]", "[2, 2]", "no width"),
+    ]);
+}
+
+#[test]
+fn parts_that_are_missing_or_disagree_are_refused() {
+    refused(&[
+        ("x = 0, y = 1", "x = 0", "center", "the state `y` is missing"),
+        ("[3, 4]", "[3, 4, 5]", "[3, 4, 5]", "3 values, but `u` has 2"),
+        ("[3, 4]", "[]", "[]", "at least one slot"),
+        ("grid = 10", "slots = 4", "4", "4 slots, but `u` has 2"),
+        ("tau = 0.5", "", "control", "has no `tau`"),
+        ("tau = 0.5", "tau = 0.5\ndurations = [1, 1]", "tau", "not both"),
+        ("pattern.u = [0, 1]\npattern.v = [3, 4]", "", "tau", "number of slots is not known"),
+        ("radius = 0.01", "", "disturbance", "has no `radius`"),
+        ("radius = 0.2", "box = { x = [0, 1], y = [0, 1] }", "center", "not both"),
+        ("[parameters]", "period = 3\n[parameters]", "3", "differs from the slots' total"),
+        ("maximize = \"x*y\"", "maximize = 'x'\nminimize = 'y'", "minimize", "give one of"),
+        ("gain = 2", "gain = 2\nx = 1", "x", "declared twice"),
+        ("gain = 2", "gain = 2\ngain = 3", "gain", "only once"),
+        ("gain = 2", "gain = 2\nμ = 1\n\u{b5} = 2", "\u{b5}", "look alike"),
+        ("gain = 2", "gain = 2\nk-on = 1", "k-on", "cannot be a name"),
+        ("\"gain*x\"", "\"gain*back\"\nback = \"1 + flow\"", "flow", "in terms of itself"),
+    ]);
+    assert!(Problem::parse("").unwrap_err().message().contains("has no `dynamics`"));
+    assert!(Problem::parse(&edited(DECAY, "period = 1", "")).unwrap_err().message().contains("give a `period`"));
+}
+
+#[test]
+fn slips_in_notation_are_explained() {
+    refused(&[
+        ("gain*x", "2x", "x", "write products with `*`"),
+        ("gain*x", "2 (x + 1)", "(", "write products with `*`"),
+        ("gain*x", "1 000*x", "000", "expected an operator"),
+        ("gain*x", "x * * 2", "*", "expected a number"),
+        ("gain*x", "x *+* 2", "*", "expected a number"),
+        ("gain*x", "gain*(x", "\"", "ends before `)`"),
+        ("gain*x", "0,5*x", ",", "with a point"),
+        ("gain = 2", "gain = 2,5", ",", "with a point"),
+        ("x = 0,", "x = 0,5,", ",", "with a point"),
+        ("[-0.1, 0.1]", "[0,1, 0,2]", "[0,1, 0,2]", "with a point"),
+        ("[3, 4]", "[3,5, 4,5]", "[3,5, 4,5]", "decimal commas"),
+    ]);
+    for (line, advice) in [("gain = 1/400", "in quotes"), ("gain = .5", "both sides"), ("x' = 2", "name alone")] {
+        let shown = Problem::parse(&edited(SOUND, "gain = 2", line)).unwrap_err().to_string();
+        assert!(shown.contains(advice), "{shown}");
+    }
+}
+
+#[test]
+fn a_period_must_be_one_of_the_equations() {
+    refused(&[
+        ("gain*x", "gain*x + sin(t)", "control", "1 is not a period of the derivative of `x`"),
+        ("gain*x", "x*u*cos(3*t)", "control", "not a period"),
+        ("gain*x", "x + exp(-1e6*t)", "control", "not a period"),
+        ("x*y", "x*t", "control", "not a period of the objective"),
+    ]);
+    let rounded = edited(&edited(DECAY, "+ w", "+ cos(1.2*t)"), "period = 1", "period = 5.23598776");
+    assert_eq!(marked(&Problem::parse(&rounded).unwrap_err().to_string()), "5.23598776");
+}
+
+#[test]
+fn oversized_problems_are_refused() {
+    let chain: String = (0..5000).map(|k| format!("d{k} = 'd{}'\n", k + 1)).collect();
+    let long = "1+".repeat(5000);
+    let cases = [
+        (edited(SOUND, "gain*x", &format!("{}x{}", "(".repeat(5000), ")".repeat(5000))), "nest over"),
+        (edited(SOUND, "gain*x", &format!("{}x", "-".repeat(5000))), "nest over"),
+        (edited(SOUND, "gain*x", &"x+".repeat(50_000)), "bytes"),
+        (edited(SOUND, "flow = \"gain*x\"", &format!("flow = 'd0'\n{chain}d5000 = 'x'")), "nest over"),
+        (edited(SOUND, "gain = 2", &format!("gain = {}", "[".repeat(100_000))), "recurs"),
+        (edited(SOUND, "count = 3", "count = 1_000_000_000_000"), "whole number"),
+        (format!("{DECAY}[control]\ntau = '{long}1'\n[synthesis]\nslots = 100000"), "too large"),
+        (format!("{DECAY}#{}", "x".repeat(5 << 20)), "limit of 4 MiB"),
+    ];
+    let folder = Folder::with_decay();
+    for (text, words) in cases {
+        // In a folder, the problem is read on a worker thread, with its smaller stack.
+        let run = folder.write("decay.toml", text).check(". --problem .").exits(2).warns(words);
+        assert!(run.err.len() < 2000, "{}", run.err.len());
+    }
+}
+
+#[test]
+fn an_unreadable_problem_exits_2() {
+    Folder::with_decay().check("decay.cert.json --problem absent.toml").exits(2).warns("cannot read absent.toml");
+}
+
+const FRAGMENTS: [&str; 32] = [
+    "\"", "'", "\"\"\"", "\\", "\n", "\r", "#", "[", "]", "{", "}", ",", ".", "=", "−", "μ", "²", "“", "”", "∞",
+    "\u{200b}", "\u{1b}", "\u{a0}", "e", "9", "(", ")", "^", "t", " ", "inf", "",
+];
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 4000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+
+    #[test]
+    fn a_damaged_problem_is_read_or_refused_with_a_place(
+        damage in prop::collection::vec((0..SOUND.len(), 0..3_usize, prop::sample::select(&FRAGMENTS[..])), 1..4)
+    ) {
+        let mut text: Vec<char> = SOUND.chars().collect();
+        for (at, length, fragment) in damage {
+            text.splice(at.min(text.len())..(at + length).min(text.len()), fragment.chars());
+        }
+        let text: String = text.into_iter().collect();
+        match Problem::parse(&text) {
+            Ok(problem) => prop_assert!(!problem.states().is_empty()),
+            Err(error) => {
+                let shown = error.to_string();
+                prop_assert!(error.line().is_some() || shown.contains("the problem has no"), "{shown}");
+                prop_assert!(!shown.contains(|c: char| c.is_control() && c != '\n'), "{shown:?}");
+            }
+        }
+    }
+}
