@@ -84,8 +84,10 @@ impl<'a> Entry<'a> {
 
     /// The entries of a table, in the order of the file.
     pub fn entries(&self) -> Result<Vec<Self>, Mistake> {
-        let table =
-            self.table.ok_or_else(|| self.mistake(format!("`{}` must be a table of keys and values", self.key)))?;
+        let table = self.table.ok_or_else(|| {
+            let mistake = self.mistake(format!("`{}` must be a table of keys and values", self.key));
+            if self.value.is_some() { mistake.help(format!("write {}.NAME = …", self.key)) } else { mistake }
+        })?;
         let entries: Vec<Self> = table.iter().filter_map(|(key, _)| self.child(key)).collect();
         let mut seen = std::collections::HashSet::new();
         match entries.iter().find(|entry| !seen.insert(&entry.key)) {
@@ -112,7 +114,11 @@ impl<'a> Entry<'a> {
         if ["period", "name", "description"].contains(&&*unknown.key) && !keys.contains(&"names") {
             return Err(mistake.help(format!("`{}` goes at the top of the file, above every [table]", unknown.key)));
         }
-        Err(mistake.help(format!("the keys here are {}", keys.join(", "))).suggest(&unknown.key, keys.iter().copied()))
+        let help = match unknown.written() {
+            range if unknown.is_list() && keys.contains(&"bounds") => format!("write bounds.{} = {range}", unknown.key),
+            _ => format!("the keys here are {}", keys.join(", ")),
+        };
+        Err(mistake.help(help).suggest(&unknown.key, keys.iter().copied()))
     }
 
     /// The items of a list.

@@ -1,5 +1,7 @@
 //! Finds the place in the file of a fault that the compiler found in the statement.
 
+use std::collections::HashSet;
+
 use super::control::first_choice;
 use super::entry::Entry;
 use super::error::Mistake;
@@ -26,15 +28,28 @@ pub(super) fn advise(mistake: Mistake, fault: &Fault, statement: &Statement) -> 
         "e" => mistake.help("write exp(x) for e to the power x"),
         "pow" => mistake.help("write a power as x^y"),
         "time" => mistake.help("time is `t`"),
+        "nan" | "NaN" | "inf" | "Inf" => mistake.help("give a finite number"),
+        "np" | "numpy" | "math" | "Math" => mistake.help(format!("write the function or `pi` without `{name}.`")),
         "abs" | "min" | "max" | "sign" | "floor" | "mod" | "if" => {
             mistake.help(format!("the equations must be smooth; the functions are {}", functions.join(", ")))
         }
         "sinh" | "cosh" | "asin" | "acos" | "log10" | "log2" => {
             mistake.help(format!("the functions are {}", functions.join(", ")))
         }
-        _ => (mistake.help("declare it as a parameter, a definition, a state, a disturbance or an input"))
+        _ => match as_product(name, statement) {
+            Some(product) => mistake.help(format!("did you mean `{product}`?")),
+            None => (mistake
+                .help("declare it as a parameter, a definition, a state or a disturbance, or give it a pattern"))
             .suggest(name, declared(statement).filter(|known| known != name).chain(functions).chain(["pi", "t"])),
+        },
     }
+}
+
+/// `a*b`, if the name is two declared names run together.
+fn as_product(name: &str, statement: &Statement) -> Option<String> {
+    let known: HashSet<&str> = declared(statement).chain(["pi", "t"]).collect();
+    let mut splits = name.char_indices().take(64).map(|(at, _)| name.split_at(at));
+    splits.find(|(a, b)| known.contains(a) && known.contains(b)).map(|(a, b)| format!("{a}*{b}"))
 }
 
 /// The entry at a place in the statement, or else the nearest one above it and `false`.

@@ -12,6 +12,7 @@ mod period;
 mod repair;
 mod spelling;
 mod statement;
+mod syntax;
 mod synthesis;
 pub(crate) mod text;
 
@@ -84,7 +85,7 @@ pub(crate) struct Synthesis {
 
 /// A value that an input may take.
 #[derive(Clone, Debug)]
-#[cfg_attr(not(feature = "full"), allow(dead_code))]
+#[allow(dead_code)]
 pub(crate) struct Choice {
     /// The exact value, spelt as in a statement.
     pub text: String,
@@ -102,6 +103,15 @@ pub(crate) fn constant(statement: &Statement, written: &str) -> Result<f64, Stri
         .ok()
         .filter(|&value| enclosure.low() <= value && value <= enclosure.high())
         .unwrap_or(enclosure.middle()))
+}
+
+/// Whether a file is TOML for some other tool, such as `Cargo.toml`: it has keys, and no `dynamics` or
+/// `initial` in any spelling. A file that cannot be read may be a problem.
+pub(crate) fn is_foreign(path: &Path) -> bool {
+    let Ok(bytes) = text::read(path, FILE_BYTES) else { return false };
+    let Ok(document) = Document::parse(text::normalized(&text::decode(&bytes))) else { return false };
+    let is_ours = |(key, _)| error::nearest(key, ["dynamics", "initial"]).is_some();
+    !document.is_empty() && !document.iter().any(is_ours)
 }
 
 impl Problem {
@@ -143,8 +153,8 @@ impl Problem {
         if text.len() > 3 * FILE_BYTES {
             return Err(ProblemError::plain(&format!("the problem is over the limit of {} MiB", FILE_BYTES >> 20)));
         }
-        let text = text::unix_lines(text);
-        let repaired = Repaired::new(&text);
+        let text = text::normalized(text);
+        let repaired = Repaired::new(&text).map_err(|mistake| mistake.shown_in(path, &text))?;
         Self::interpret(&repaired.text, path).map_err(|mistake| {
             let span = mistake.span.clone().map(|span| repaired.original(span.start)..repaired.original(span.end));
             Mistake { span, ..mistake }.shown_in(path, &text)
@@ -152,7 +162,7 @@ impl Problem {
     }
 
     fn interpret(source: &str, path: Option<&Path>) -> Result<Self, Mistake> {
-        let document = Document::parse(source).map_err(|error| repair::explain(&error, source))?;
+        let document = Document::parse(source).map_err(|error| syntax::explain(&error, source))?;
         let root = Entry::root(&document);
         let mut statement = statement::read(&root)?;
         let folder = path.and_then(Path::parent).unwrap_or(Path::new(""));

@@ -32,7 +32,7 @@ pub(super) fn read(
     if bytes.starts_with(b"PK\x03\x04") {
         return Err(unreadable("it is a workbook".into()).help("save the sheet as CSV"));
     }
-    let text = text::unix_lines(&text::decode(&bytes));
+    let text = text::normalized(&text::decode(&bytes));
     let wanted: Vec<&str> = undeclared(statement).take(limits::VARIABLES).collect();
     let columns = Sheet::find(&text, &wanted)
         .and_then(|sheet| sheet.columns(wanted.iter().copied().filter(|name| !may_lack(name)).collect()));
@@ -81,12 +81,21 @@ fn rows(text: &str, delimiter: u8) -> impl Iterator<Item = Row> {
     std::iter::from_fn(next).filter(move |row| row.cells.iter().any(|cell| !cell.is_empty()) && !is_comment(row))
 }
 
-/// The input that a heading such as `Sf` or `Sf (g/L)` stands for.
+/// A heading without its unit.
+fn name_in(heading: &str) -> String {
+    spelling::name(heading.split(['(', '[']).next().unwrap_or(""))
+}
+
+/// The input that a heading such as `Sf` or `Sf (g/L)` stands for. Case matters only between inputs.
 fn input_of<'a>(heading: &str, wanted: &[&'a str]) -> Option<&'a str> {
-    let name = spelling::name(heading.split(['(', '[']).next().unwrap_or(""));
+    let name = name_in(heading);
     let exact = wanted.iter().find(|input| **input == name);
     let is_duration = ["duration", "durations"].iter().any(|word| name.eq_ignore_ascii_case(word));
-    exact.copied().or(is_duration.then_some(DURATION))
+    let lowered: Vec<char> = name.chars().flat_map(char::to_lowercase).collect();
+    let mut alike =
+        wanted.iter().filter(|input| input.chars().flat_map(char::to_lowercase).eq(lowered.iter().copied()));
+    let only_alike = alike.next().filter(|_| alike.next().is_none());
+    exact.or(only_alike).copied().or(is_duration.then_some(DURATION))
 }
 
 /// A table of values under a row of headings.
@@ -101,7 +110,15 @@ struct Sheet<'a> {
 impl<'a> Sheet<'a> {
     /// Finds the headings: the first row, and the delimiter, that name the most inputs. Titles may come first.
     fn find(text: &'a str, wanted: &[&'a str]) -> Result<Self, Mistake> {
-        let inputs = |row: &Row| row.cells.iter().map(|cell| input_of(cell, wanted)).collect::<Vec<_>>();
+        let inputs = |row: &Row| {
+            // With an input `S`, a column `s` is another quantity if there is a column `S` too.
+            let names: HashSet<String> = row.cells.iter().map(|cell| name_in(cell)).collect();
+            let is_meant = |cell: &str, input: &str| name_in(cell) == input || !names.contains(input);
+            row.cells
+                .iter()
+                .map(|cell| input_of(cell, wanted).filter(|input| is_meant(cell, input)))
+                .collect::<Vec<_>>()
+        };
         let candidates = [b',', b'|', b'\t', b';'].into_iter().flat_map(|delimiter| {
             rows(text, delimiter).take(50).enumerate().map(move |(position, row)| (delimiter, position, row))
         });
@@ -165,6 +182,9 @@ impl<'a> Sheet<'a> {
                 return Err(self.mistake(row, 0, "this row is a summary, and not a slot").help("remove it"));
             }
         }
+        if width == 1 {
+            self.require_no_gap()?;
+        }
         let commas = self.commas();
         let mut columns: Vec<Input> = Vec::new();
         for (column, name) in self.inputs.iter().enumerate().filter_map(|(column, name)| Some((column, (*name)?))) {
@@ -174,6 +194,18 @@ impl<'a> Sheet<'a> {
             columns.push(Input { name: name.to_owned(), values: self.values(column, commas)? });
         }
         Ok(columns)
+    }
+
+    /// In a lone column, an empty cell looks like an empty row. Passing over it would shorten the period.
+    fn require_no_gap(&self) -> Result<(), Mistake> {
+        for (above, row) in [&self.headings].into_iter().chain(&self.rows).zip(&self.rows) {
+            let mut between = self.text[above.span.end..row.span.start].lines();
+            if between.any(|line| !line.contains('#')) {
+                let mistake = self.mistake(row, 0, "there is an empty cell above this value");
+                return Err(mistake.help("give that slot a value, or remove its line"));
+            }
+        }
+        Ok(())
     }
 
     /// A column's numbers. Expressions are not taken, since a date would pass for one.
@@ -190,6 +222,8 @@ impl<'a> Sheet<'a> {
             {
                 return Err(mistake(format!("`{cell}` may be a decimal or a number of thousands")).help(help));
             }
+            let is_unit = row.span == self.rows[0].span && !cell.contains(|c: char| c.is_ascii_digit());
+            let help = if is_unit { "give a number; a unit goes in the heading, as in feed (g/L)" } else { help };
             number(cell).ok_or_else(|| mistake(format!("`{cell}` is not a number")).help(help))
         };
         self.rows.iter().map(value).collect()

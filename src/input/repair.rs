@@ -1,6 +1,4 @@
-//! Mends what people type or paste where TOML is stricter than they are, and explains the rest.
-
-use toml_edit::TomlError;
+//! Mends what people type or paste where TOML is stricter than they are.
 
 use super::error::Mistake;
 use super::spelling::{is_invisible, plain_character};
@@ -14,18 +12,24 @@ pub(super) struct Repaired {
 }
 
 impl Repaired {
-    pub fn new(original: &str) -> Self {
+    /// Fails if anything but a comment could not be decoded.
+    pub fn new(original: &str) -> Result<Self, Mistake> {
         let mut repaired = Self { text: String::with_capacity(original.len()), shifts: vec![(0, 0)] };
         let mut rest = original;
         while let Some(first) = rest.chars().next() {
             let before = repaired.text.len();
             let length = mend(first, rest, &mut repaired.text);
+            if let Some(lost) = rest[..length].find(char::REPLACEMENT_CHARACTER).filter(|_| first != '#') {
+                let at = original.len() - rest.len() + lost;
+                let mistake = Mistake::new(Some(at..at), "this text is in an unknown encoding");
+                return Err(mistake.help("save the file as UTF-8"));
+            }
             rest = &rest[length..];
             if repaired.text.len() - before != length {
                 repaired.shifts.push((repaired.text.len(), original.len() - rest.len()));
             }
         }
-        repaired
+        Ok(repaired)
     }
 
     /// The offset in the original of an offset in the repaired text.
@@ -88,34 +92,4 @@ fn string_length(quote: char, rest: &str) -> usize {
         at += if bytes[at] == b'\\' && quote == b'"' { 2 } else { 1 };
     }
     at.min(bytes.len())
-}
-
-/// A TOML syntax error, with advice if its line shows a common slip.
-pub(super) fn explain(error: &TomlError, source: &str) -> Mistake {
-    let mistake = Mistake::new(error.span(), error.message().trim().replace('\n', ": "));
-    let Some((before, after)) = error.span().and_then(|span| source.split_at_checked(span.start)) else {
-        return mistake;
-    };
-    let line_start = before.rfind('\n').map_or(0, |at| at + 1);
-    let line = source[line_start..before.len() + after.find(['\n', '#']).unwrap_or(after.len())].trim_end();
-    let (key, value) = line.split_once('=').unwrap_or(("", line));
-    let comma = (value.as_bytes().windows(3))
-        .position(|three| three[0].is_ascii_digit() && three[1] == b',' && three[2].is_ascii_digit());
-    let is_bare_point = |word: &str| word.parse::<f64>().is_ok() && (word.starts_with('.') || word.ends_with('.'));
-    if source.trim_start().starts_with('{') {
-        mistake.help("this looks like JSON, and a problem file is TOML; to verify a certificate, use `tubecert check`")
-    } else if error.message().contains("duplicate") {
-        mistake.help("a key or a table can be given only once")
-    } else if key.trim_end().ends_with(['\'', '′']) && key.matches('\'').count() < 2 || key.contains("/d") {
-        mistake.help("the key is the state's name alone, as in x = \"-x\"")
-    } else if let Some(digit) = comma.filter(|_| !value.contains(['[', '"', '\'']) && !key.is_empty()) {
-        let at = line_start + line.len() - value.len() + digit + 1;
-        Mistake::new(Some(at..at + 1), "a number cannot hold a comma").help("write decimals with a point, as in 0.5")
-    } else if value.split([' ', ',', '[', ']', '{', '}', '-', '+']).any(is_bare_point) {
-        mistake.help("write a digit on both sides of the point, as in 0.5 or 2.0")
-    } else if !key.is_empty() && !value.contains(['"', '\'']) && value.contains(['*', '/', '^', '(', '+']) {
-        mistake.help("put an expression in quotes, as in \"2*pi/3\"")
-    } else {
-        mistake
-    }
 }

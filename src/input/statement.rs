@@ -26,7 +26,8 @@ const KEYS: [&str; 14] = [
 
 pub(super) fn read(root: &Entry) -> Result<Statement, Mistake> {
     root.allow(&KEYS)?;
-    let label = |key| root.get(key).map(|entry| entry.string().map(|text| text.trim().to_owned())).transpose();
+    let label =
+        |key| root.get(key).map(|entry| entry.string().map(|text| text.trim().replace('\u{a0}', " "))).transpose();
     let states = root.require("dynamics", "[dynamics] and then x = \"-x + sin(t)\"")?;
     let dynamics = named(&states.entries()?)?;
     if !(1..=limits::VARIABLES).contains(&dynamics.len()) {

@@ -1,11 +1,13 @@
 //! Text on its way in from a file, and on its way out to a terminal.
 
+use std::borrow::Cow;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use sha2::{Digest, Sha256};
+use unicode_normalization::UnicodeNormalization;
 
 /// Reads a file of at most `limit` bytes.
 pub fn read(path: &Path, limit: usize) -> io::Result<Vec<u8>> {
@@ -28,8 +30,8 @@ pub fn sha256(bytes: &[u8]) -> String {
     Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
-/// Decodes by the byte-order mark. Without one, many zero bytes mean UTF-16, and each line is
-/// otherwise UTF-8 if it can be and Windows-1252 if not.
+/// Decodes by the byte-order mark. Without one, many zero bytes mean UTF-16, and each run of
+/// bytes outside ASCII is otherwise read by itself, since files get pasted together.
 pub fn decode(bytes: &[u8]) -> String {
     let zeros = |first: usize| bytes.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count();
     let encoding = match Encoding::for_bom(bytes) {
@@ -41,14 +43,25 @@ pub fn decode(bytes: &[u8]) -> String {
     if let Some(encoding) = encoding.filter(|&encoding| encoding != encoding_rs::UTF_8) {
         return encoding.decode(bytes).0.into_owned();
     }
-    let line =
-        |line| str::from_utf8(line).map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(line).0, Into::into);
-    bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes).split_inclusive(|&byte| byte == b'\n').map(line).collect()
+    let bytes = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes);
+    bytes.chunk_by(|a, b| a.is_ascii() == b.is_ascii()).map(decode_run).collect()
 }
 
-/// Ends every line with `\n`, and drops a byte-order mark and a DOS end-of-file mark.
-pub fn unix_lines(text: &str) -> String {
-    text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}').replace("\r\n", "\n").replace('\r', "\n")
+/// UTF-8 if it can be. If not, a short run is Windows-1252, and a whole word is in some code page
+/// that cannot be told, and becomes the replacement character.
+fn decode_run(run: &[u8]) -> Cow<'_, str> {
+    match str::from_utf8(run) {
+        Ok(text) => text.into(),
+        Err(_) if run.len() <= 3 => WINDOWS_1252.decode_without_bom_handling(run).0,
+        Err(_) => "\u{fffd}".into(),
+    }
+}
+
+/// Ends every line with `\n`, joins accents to their letters, and drops a byte-order mark and a DOS
+/// end-of-file mark.
+pub fn normalized(text: &str) -> String {
+    let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
+    text.replace("\r\n", "\n").replace('\r', "\n").nfc().collect()
 }
 
 /// Whether `c` can steer a terminal, start a line, reorder what is shown or break an XML file.

@@ -6,6 +6,7 @@ mod examples;
 mod gate;
 mod mistakes;
 mod pattern_file;
+mod period;
 mod saved_forms;
 mod stale;
 mod untrusted_text;

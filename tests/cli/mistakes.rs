@@ -172,7 +172,33 @@ fn slips_in_notation_are_explained() {
         ("[-0.1, 0.1]", "[0,1, 0,2]", "[0,1, 0,2]", "with a point"),
         ("[3, 4]", "[3,5, 4,5]", "[3,5, 4,5]", "decimal commas"),
     ]);
-    for (line, advice) in [("gain = 1/400", "in quotes"), ("gain = .5", "both sides"), ("x' = 2", "name alone")] {
+    refused(&[
+        ("gain*x", "gainx", "gainx", "did you mean `gain*x`?"),
+        ("gain*x", "np.sin(x)", "np", "without `np.`"),
+        ("gain = 2", "gain = 'NaN'", "NaN", "finite number"),
+        ("pattern.u = [0, 1]\npattern.v = [3, 4]", "pattern = [0, 1]", "[0, 1]", "pattern.NAME = "),
+        ("bounds.d", "d", "d", "write bounds.d = "),
+    ]);
+    let lines = [
+        ("gain = 1/400", "in quotes"),
+        ("gain = -x", "in quotes"),
+        ("gain = 1×10⁻³", "1e-3"),
+        ("gain = .5", "both sides"),
+        ("x' = 2", "name alone"),
+        ("gain: 2", "key = value"),
+        ("gain = 2 kg", "no unit"),
+        ("gain = 2;", "no `;`"),
+        ("gain = 2 // high", "starts with `#`"),
+        ("% high", "starts with `#`"),
+        ("gain = (1, 2)", "square brackets"),
+        ("gain = [1 2]", "commas between"),
+        ("gain = NaN", "finite number"),
+        ("gain = [-Inf, 2]", "lower case"),
+        ("gain = \"C:\\Users\"", "single quotes"),
+        ("```toml", "remove this line"),
+        ("<<<<<<< HEAD", "merge conflict"),
+    ];
+    for (line, advice) in lines {
         let shown = Problem::parse(&edited(SOUND, "gain = 2", line)).unwrap_err().to_string();
         assert!(shown.contains(advice), "{shown}");
     }
@@ -181,10 +207,8 @@ fn slips_in_notation_are_explained() {
 #[test]
 fn a_period_must_be_one_of_the_equations() {
     refused(&[
-        ("gain*x", "gain*x + sin(t)", "control", "1 is not a period of the derivative of `x`"),
-        ("gain*x", "x*u*cos(3*t)", "control", "not a period"),
-        ("gain*x", "x + exp(-1e6*t)", "control", "not a period"),
-        ("x*y", "x*t", "control", "not a period of the objective"),
+        ("gain*x", "gain*x + sin(t)", "control", "1 is not a period of `sin(t)`, in the derivative of `x`"),
+        ("x*y", "x*t", "control", "not a period of `x*t`, in the objective"),
     ]);
     let rounded = edited(&edited(DECAY, "+ w", "+ cos(1.2*t)"), "period = 1", "period = 5.23598776");
     assert_eq!(marked(&Problem::parse(&rounded).unwrap_err().to_string()), "5.23598776");

@@ -31,6 +31,8 @@ fn a_sheet_gives_the_same_problem_as_an_inline_pattern() {
         " feed , valve ,,\n 28.7 , 1 ,,\n\n,,,\n-1.25,0,,\n40,1,,\n,,,\n",
         "Week 3,,\n,,\nslot,feed (g/L),valve [-]\n1,28.7,1\n2,-1.25,0\n3,40,1\n",
         ",feed,valve,note\n0,28.7,1,\"start; slowly, then\nfaster\"\n1,-1.25,0,\n2,40,1,end\n",
+        "FEED,Valve\n28.7,1\n-1.25,0\n40,1\n",
+        "FEED,feed,valve\n0,28.7,1\n0,-1.25,0\n0,40,1\n",
         "# from the plant\nfeed,valve\n28.7,TRUE\n-1.25,FALSE\n# the last hour\n40,TRUE\n",
     ];
     for sheet in sheets {
@@ -72,6 +74,9 @@ fn a_mistake_in_a_sheet_is_shown_in_the_sheet() {
         ("slot,feed,valve\n1,2,1\nTotal,2,1\n", "feed.csv:3:1", "a summary"),
         ("28.7,1\n40,0\n", "feed.csv:1:1", "such as feed,valve"),
         ("feed,vlave\n1,1\n", "feed.csv:1:6", "did you mean `valve`?"),
+        ("feed,valve\ng/L,-\n1,1\n", "feed.csv:2:1", "a unit goes in the heading"),
+        ("feed\n1\n\n2\n", "feed.csv:4:1", "an empty cell above"),
+        ("feed\r\n\"\"\r\n2\r\n", "feed.csv:3:1", "an empty cell above"),
         ("feed,valve\n", "feed.csv:1:1", "no row of values"),
     ];
     for (sheet, place, words) in cases {

@@ -55,6 +55,7 @@ fn encodings_and_line_ends_do_not_matter() {
         CLEAN.replace('\n', "\r\n").into_bytes(),
         CLEAN.replace('\n', "\r").into_bytes(),
         windows_1252,
+        [b"name = 'R\xe9acteur' # 20 \xc2\xb0C", CLEAN.split_once("acteur\"").unwrap().1.as_bytes()].concat(),
         [b"# \x93pasted\x94 \x96 caf\xe9\n", CLEAN.as_bytes()].concat(),
     ];
     for (k, form) in forms.iter().enumerate() {
@@ -135,11 +136,18 @@ fn labels_are_kept() {
 }
 
 #[test]
-fn a_multiple_of_the_period_is_a_period() {
-    let forced = edited(DECAY, "+ w", "+ w + x*cos(1.2*t) + sin(0.6*t)^2");
-    for period in ["2*pi/1.2", "10*pi"] {
-        assert_eq!(loaded(edited(&forced, "period = 1", &format!("period = '{period}'"))).period.unwrap(), period);
-    }
+fn accents_may_be_separate_characters() {
+    let composed = CLEAN.replace('μ', "ẋ");
+    assert_eq!(loaded(composed.replace('ẋ', "x\u{307}").replace('é', "e\u{301}")), loaded(&composed));
+}
+
+#[test]
+fn another_code_page_is_refused_outside_comments() {
+    let cyrillic = b"\xd0\xe5\xe0\xea\xf2\xee\xf0";
+    assert_eq!(loaded([b"# ", &cyrillic[..], b"\n", DECAY.as_bytes()].concat()), loaded(DECAY));
+    let folder = Folder::with_decay();
+    folder.write("a.toml", [b"name = '", &cyrillic[..], b"'", DECAY.as_bytes()].concat());
+    folder.check("decay.cert.json --problem a.toml").exits(2).warns("a.toml:1:9").warns("save the file as UTF-8");
 }
 
 #[test]
