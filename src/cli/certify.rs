@@ -118,6 +118,9 @@ pub fn run(arguments: &Arguments) -> Outcome {
     let options = arguments.options(&problem)?;
     if let Some(output) = &arguments.output {
         files::check_output(output, problem.files())?;
+        if files::has_extension(output, "toml") {
+            return Err(Error(format!("{} is a name for a problem; end a certificate's in .cert.json", shown(output))));
+        }
     }
     let spinner =
         progress::spinner(if problem.has_pattern { "searching for a proof" } else { "synthesising and proving" });
@@ -184,6 +187,9 @@ fn fail(arguments: &Arguments, failure: &Failure) -> Outcome {
     } else {
         let rest = format!(": {}\n  {}{advice_line}", shown(&arguments.problem), printable(&finding));
         output::print_verdict("not certified", false, &rest)?;
+    }
+    if let Some(old) = arguments.output.as_ref().filter(|path| path.is_file()) {
+        output::note(&format!("note: {} is from an earlier run, and is left as it was", shown(old)));
     }
     Ok(Status::NotProved)
 }

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use serde_json::{Value, json};
 
 use super::exit::{Error, Outcome, Status};
-use super::files;
 use super::output::{self, printable, shown};
+use super::{files, progress};
 use crate::Verdict;
 use crate::arith::decimal::Rounded;
 use crate::check::Snapshot;
@@ -43,28 +43,33 @@ enum Format {
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
-    if let Some(path) = &arguments.output {
+    let destination = arguments.output.as_deref().filter(|path| path.as_os_str() != "-");
+    if let Some(path) = destination {
         files::check_output(path, [arguments.certificate.as_path()])?;
     }
-    let verdict = match crate::check(&files::read_certificate(&arguments.certificate)?) {
+    let bytes = files::read_certificate(&arguments.certificate)?;
+    let spinner = progress::spinner("checking");
+    let result = crate::check(&bytes);
+    drop(spinner);
+    let verdict = match result {
         Ok(verdict) => verdict,
         Err(rejection) => {
             output::note(&format!(
                 "rejected: {}: {}",
                 shown(&arguments.certificate),
-                printable(&rejection.to_string())
+                printable(&files::explain(&rejection, &bytes))
             ));
             return Ok(Status::NotProved);
         }
     };
     let times = times(&arguments.times, &verdict)?;
     let sections = verdict.sections(&times);
-    let is_named_csv = arguments.output.as_ref().and_then(|path| path.extension()).is_some_and(|end| end == "csv");
+    let is_named_csv = destination.is_some_and(|path| files::has_extension(path, "csv"));
     let text = match arguments.format.unwrap_or(if is_named_csv { Format::Csv } else { Format::Json }) {
         Format::Json => as_json(&times, &sections),
         Format::Csv => as_csv(verdict.states(), &times, &sections),
     };
-    match &arguments.output {
+    match destination {
         Some(path) => files::write(path, format!("{text}\n").as_bytes())?,
         None => output::print(&text)?,
     }

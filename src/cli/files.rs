@@ -6,7 +6,8 @@ use std::path::Path;
 
 use super::exit::Error;
 use super::output::shown;
-use crate::certificate::limits;
+use crate::certificate::{FORMAT, limits};
+use crate::check::{Reason, Rejection};
 pub use crate::input::text::sha256;
 use crate::problem::Statement;
 
@@ -17,9 +18,37 @@ pub fn read_certificate(path: &Path) -> Result<Vec<u8>, Error> {
     read.map(|_| bytes).map_err(|error| Error(format!("cannot read {}: {error}", shown(path))))
 }
 
+/// Why a file was rejected, and what it seems to be if it is no certificate at all.
+pub fn explain(rejection: &Rejection, bytes: &[u8]) -> String {
+    let start = &bytes[..bytes.len().min(1 << 16)];
+    let holds = |text: &str| start.windows(text.len()).any(|window| window == text.as_bytes());
+    let hint = if !matches!(rejection.reason(), Reason::Malformed(_)) {
+        return rejection.to_string();
+    } else if bytes.trim_ascii().is_empty() {
+        "it is empty"
+    } else if start.starts_with(b"\xff\xfe") || start.starts_with(b"\xfe\xff") {
+        "it has been saved as UTF-16, and a certificate is UTF-8"
+    } else if start.starts_with(b"version https://git-lfs") {
+        "it is a Git LFS pointer, so run `git lfs pull`"
+    } else if holds("\n<<<<<<< ") {
+        "it has a merge conflict, so certify the problem again"
+    } else if holds("dynamics") && !holds(FORMAT) {
+        "it looks like a problem file, which goes to `tubecert certify` or after --problem"
+    } else if holds("\"status\"") && !holds(FORMAT) {
+        "it looks like the output of --json, and `tubecert certify` writes the certificate with -o"
+    } else {
+        return rejection.to_string();
+    };
+    format!("{rejection}; {hint}")
+}
+
 /// The SHA-256 of a statement as compact JSON. Comments and layout in the problem file do not change it.
 pub fn problem_sha256(statement: &Statement) -> String {
     sha256(&serde_json::to_vec(statement).expect("a statement holds only strings and lists"))
+}
+
+pub fn has_extension(path: &Path, extension: &str) -> bool {
+    path.extension().is_some_and(|end| end.eq_ignore_ascii_case(extension))
 }
 
 fn folder_of(path: &Path) -> &Path {
@@ -29,7 +58,9 @@ fn folder_of(path: &Path) -> &Path {
 /// Fails, before any long work, if `output` has no folder to go in or is one of the command's `inputs`.
 pub fn check_output<'a>(output: &Path, inputs: impl IntoIterator<Item = &'a Path>) -> Result<(), Error> {
     let existing = output.canonicalize().ok();
-    let cause = if output.is_dir() {
+    let cause = if output.as_os_str() == "-" {
+        "give the name of a file".into()
+    } else if output.is_dir() || output.to_string_lossy().ends_with(std::path::is_separator) {
         "it is a folder".into()
     } else if !folder_of(output).is_dir() {
         format!("there is no folder {}", shown(folder_of(output)))

@@ -1,6 +1,6 @@
 //! `tubecert init`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::exit::{Error, Outcome, Status};
 use super::files;
@@ -34,7 +34,14 @@ pub fn run(arguments: &Arguments) -> Outcome {
         return Err(Error(format!("{} exists; name another file, or add --force to replace it", shown(path))));
     }
     files::write(path, STARTER.as_bytes())?;
-    let (problem, certificate) = (shown(path), shown(&path.with_extension("cert.json")));
+    let (problem, certificate) = (as_word(path), as_word(&path.with_extension("cert.json")));
     output::print(&format!("wrote {problem}. To prove it:\n  tubecert certify {problem} -o {certificate}"))?;
     Ok(Status::Success)
+}
+
+/// A path as one word of a shell's command line.
+fn as_word(path: &Path) -> String {
+    let name = shown(path);
+    let is_plain = |c: char| c.is_alphanumeric() || "._-".contains(c) || std::path::is_separator(c);
+    if name.chars().all(is_plain) { name } else { format!("'{}'", name.replace('\'', r"'\''")) }
 }

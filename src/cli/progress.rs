@@ -8,8 +8,17 @@ use super::output::printable;
 
 /// A spinner, which is wiped when it is dropped.
 pub fn spinner(message: &str) -> ProgressBar {
-    let style = ProgressStyle::with_template("{spinner} {msg} ({elapsed})").expect("the template is valid");
-    let spinner = ProgressBar::new_spinner().with_style(style).with_message(printable(message));
+    start(ProgressBar::new_spinner(), "{spinner} {msg} ({elapsed})", message)
+}
+
+/// A spinner that also counts up to `total`.
+pub fn counter(message: &str, total: usize) -> ProgressBar {
+    start(ProgressBar::new(total as u64), "{spinner} {msg}: {pos} of {len} done ({elapsed})", message)
+}
+
+fn start(spinner: ProgressBar, template: &str, message: &str) -> ProgressBar {
+    let style = ProgressStyle::with_template(template).expect("the template is valid");
+    let spinner = spinner.with_style(style).with_message(printable(message));
     let spinner = spinner.with_finish(ProgressFinish::AndClear);
     if !spinner.is_hidden() {
         spinner.enable_steady_tick(Duration::from_millis(100));

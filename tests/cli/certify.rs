@@ -18,6 +18,9 @@ fn wrong_options_exit_2() {
         ("--maximize radius", "disturbance, initial"),
         ("-o absent/a.cert.json", "no folder absent"),
         ("-o .", "it is a folder"),
+        ("-o new/", "it is a folder"),
+        ("-o -", "name of a file"),
+        ("-o other.toml", "a name for a problem"),
         ("-o ./decay.toml", "overwrite an input"),
     ];
     for (options, words) in cases {

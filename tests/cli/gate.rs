@@ -105,6 +105,31 @@ fn a_subfolder_of_problems_is_required_once_it_has_certificates() {
 }
 
 #[test]
+fn other_tools_files_may_lie_among_the_problems() {
+    let folder = Folder::with_decay();
+    folder.write("Cargo.toml", "[package]\nname = 'plant'").check(". --problem .").exits(0).warns("Cargo.toml");
+    for unfinished in ["", "[package", "[Dynamic]\nx = '-x'"] {
+        folder.write("new.toml", unfinished).check(". --problem .").exits(1).prints("new.toml: it has no certificate");
+    }
+}
+
+#[test]
+fn a_file_that_is_no_certificate_is_recognised() {
+    let folder = Folder::with_decay();
+    let cases: [(&[u8], &str); 6] = [
+        (b"\n", "it is empty"),
+        (DECAY.as_bytes(), "looks like a problem file"),
+        (b"\xff\xfe{\0}\0", "UTF-16"),
+        (b"version https://git-lfs.github.com/spec/v1\n", "git lfs pull"),
+        (b"{\n<<<<<<< HEAD\n", "merge conflict"),
+        (br#"{"status":"certified"}"#, "the output of --json"),
+    ];
+    for (contents, words) in cases {
+        folder.write("a.cert.json", contents).check("a.cert.json").exits(1).prints(words);
+    }
+}
+
+#[test]
 fn limits_gate_on_the_figures() {
     let folder = Folder::with_decay();
     let radius = &folder.check("decay.cert.json --json").json()["radius"];

@@ -12,6 +12,7 @@ fn init_keeps_a_file_that_exists() {
     assert_eq!(folder.read("decay.toml"), DECAY);
     folder.tubecert("init decay.toml --force").exits(0);
     assert_eq!(folder.tubecert("init -").exits(0).out, folder.read("decay.toml"));
+    folder.tubecert("init a&b.toml").exits(0).prints("certify 'a&b.toml' -o 'a&b.cert.json'");
 }
 
 #[test]

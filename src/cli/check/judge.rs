@@ -92,7 +92,8 @@ impl Judgement {
                 .map_err(|error| self.bad_input(format!("{}: {}", shown(file), error.message()), error.into()))
         };
         let loaded = problem.map(load).transpose()?;
-        let verdict = crate::check(&bytes).map_err(|rejection| (Status::NotProved, rejection.to_string()))?;
+        let verdict =
+            crate::check(&bytes).map_err(|rejection| (Status::NotProved, files::explain(&rejection, &bytes)))?;
         self.hashes.push(("problem_sha256", files::problem_sha256(verdict.statement())));
         if let Some((file, loaded)) = problem.zip(loaded) {
             self.hashes.extend(loaded.file_sha256.as_ref().map(|hash| ("problem_file_sha256", hash.clone())));

@@ -59,7 +59,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
         files::check_output(junit, pairs.iter().flat_map(pairing::Pair::files))?;
     }
     let is_alone = pairs.len() == 1;
-    let judgements: Vec<Judgement> = pairs.par_iter().map(|pair| judge::judge(pair, arguments)).collect();
+    let judgements: Vec<Judgement> = judge_all(&pairs, arguments);
     for judgement in &judgements {
         judgement.print(arguments.json, is_alone)?;
     }
@@ -74,4 +74,13 @@ pub fn run(arguments: &Arguments) -> Outcome {
         files::write(junit, junit::document(&judgements).as_bytes())?;
     }
     Ok(judgements.iter().map(|judgement| judgement.status).max().unwrap_or(Status::NotProved))
+}
+
+fn judge_all(pairs: &[pairing::Pair], arguments: &Arguments) -> Vec<Judgement> {
+    #[cfg(feature = "full")]
+    let counter = super::progress::counter("checking", pairs.len());
+    let judgements = pairs.par_iter().map(|pair| judge::judge(pair, arguments));
+    #[cfg(feature = "full")]
+    let judgements = judgements.inspect(|_| counter.inc(1));
+    judgements.collect()
 }

@@ -8,7 +8,9 @@ use std::path::{Path, PathBuf};
 use crate::Problem;
 use crate::certificate::FORMAT;
 use crate::cli::exit::Error;
+use crate::cli::files::has_extension;
 use crate::cli::output::{self, shown};
+use crate::input::is_foreign;
 
 const SUFFIX: &str = ".cert.json";
 
@@ -72,13 +74,17 @@ pub fn pairs(given: &[PathBuf], problem: Option<&Path>, all_subfolders: bool) ->
     }
     if let Some(folder) = problems {
         let mut left_out = Vec::new();
-        for name in walk(folder, |path| path.extension().is_some_and(|end| end.eq_ignore_ascii_case("toml")))? {
+        for name in walk(folder, |path| has_extension(path, "toml"))? {
             let (problem, subfolder) = (folder.join(&name), name.parent().unwrap_or(Path::new("")));
             let is_mirrored =
                 subfolder.as_os_str().is_empty() || given.iter().any(|root| root.join(subfolder).is_dir());
-            if !is_mirrored && !all_subfolders {
+            if claimed.contains(&problem) {
+                continue;
+            } else if is_foreign(&problem) {
+                output::note(&format!("note: {} has no [dynamics] or [initial], and is passed over", shown(&problem)));
+            } else if !is_mirrored && !all_subfolders {
                 left_out.push(shown(&folder.join(subfolder)));
-            } else if !claimed.contains(&problem) {
+            } else {
                 pairs.push(Pair::Unproved { problem, expected: name.with_extension(&SUFFIX[1..]) });
             }
         }
@@ -97,8 +103,7 @@ pub fn pairs(given: &[PathBuf], problem: Option<&Path>, all_subfolders: bool) ->
 /// `A/B.toml`, for `A/B.cert.json` or `A/B.json`.
 fn problem_name(certificate: &Path) -> PathBuf {
     let stem = certificate.with_extension("");
-    if stem.extension().is_some_and(|end| end.eq_ignore_ascii_case("cert")) { stem } else { certificate.to_owned() }
-        .with_extension("toml")
+    if has_extension(&stem, "cert") { stem } else { certificate.to_owned() }.with_extension("toml")
 }
 
 /// Whether a file is named as a certificate, or is other JSON that begins as one.
