@@ -16,6 +16,9 @@ use crate::problem::{FUNCTIONS, Input, Objective, Statement, Token, limits, toke
 /// The name given to the column of slot lengths. No input can have it.
 pub(super) const DURATION: &str = "slot length";
 
+/// The most cells in a row of headings: the width of a spreadsheet.
+const COLUMNS: usize = 16_384;
+
 /// The columns of the file at `path` that hold slot lengths, or an input that the statement uses.
 /// The file `may_lack` the inputs that the problem gives in another way.
 pub(super) fn read(
@@ -120,7 +123,11 @@ impl<'a> Sheet<'a> {
                 .collect::<Vec<_>>()
         };
         let candidates = [b',', b'|', b'\t', b';'].into_iter().flat_map(|delimiter| {
-            rows(text, delimiter).take(50).enumerate().map(move |(position, row)| (delimiter, position, row))
+            rows(text, delimiter)
+                .take(50)
+                .enumerate()
+                .filter(|(_, row)| row.cells.len() <= COLUMNS)
+                .map(move |(position, row)| (delimiter, position, row))
         });
         // A lone heading fits every delimiter. The last one wins, and leaves decimal commas whole.
         let best = candidates.max_by_key(|(_, _, row)| (inputs(row).iter().flatten().count(), Reverse(row.span.start)));

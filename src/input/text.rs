@@ -61,7 +61,8 @@ fn decode_run(run: &[u8]) -> Cow<'_, str> {
 /// end-of-file mark.
 pub fn normalized(text: &str) -> String {
     let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
-    text.replace("\r\n", "\n").replace('\r', "\n").nfc().collect()
+    // Python's csv module ends lines with `\r\r\n` on Windows, unless it is told not to.
+    text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n").nfc().collect()
 }
 
 /// Whether `c` can steer a terminal, start a line, reorder what is shown or break an XML file.

@@ -50,6 +50,7 @@ fn a_sheet_can_give_the_durations_or_only_some_inputs() {
     );
     let one_column = format!("{FROM_FILE}\npattern.valve = [1, 0, 1]");
     assert_eq!(read(&one_column, "feed\n28,7\n-1,25\n40\n").unwrap(), inline());
+    assert_eq!(read(&one_column, "feed\r\r\n28.7\r\r\n-1.25\r\r\n40\r\r\n\r\r\n").unwrap(), inline());
     assert_eq!(read(&one_column, "Plan, week 3\nfeed\n28.7\n-1.25\n40\n").unwrap(), inline());
 }
 
