@@ -3,6 +3,7 @@
 //! Nothing printed here can steer a terminal. Line breaks are kept, so text from a file, or a file's
 //! name, first goes through [`printable`] or [`shown`], and then cannot forge a line either.
 
+use std::ffi::OsStr;
 use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 
@@ -60,8 +61,30 @@ fn harmless(text: &str) -> String {
 }
 
 fn coloured(word: &str, is_good: bool, stream: &impl IsTerminal) -> String {
-    let is_declined = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
-    let is_able = std::env::var_os("TERM").is_some_and(|name| name != "dumb") && stream.is_terminal();
     let colour = if is_good { 32 } else { 31 };
-    if is_able && !is_declined { format!("\x1b[1;{colour}m{word}\x1b[0m") } else { word.to_owned() }
+    let [term, no_color] = ["TERM", "NO_COLOR"].map(|name| std::env::var_os(name).unwrap_or_default());
+    if stream.is_terminal() && takes_colour(&term, &no_color) {
+        format!("\x1b[1;{colour}m{word}\x1b[0m")
+    } else {
+        word.to_owned()
+    }
+}
+
+/// Whether a terminal gets colour, given the values of `TERM` and `NO_COLOR`.
+fn takes_colour(term: &OsStr, no_color: &OsStr) -> bool {
+    no_color.is_empty() && !term.is_empty() && term != "dumb"
+}
+
+#[cfg(test)]
+mod tests {
+    use super::takes_colour;
+
+    #[test]
+    fn colour_can_be_declined() {
+        for (term, no_color, expected) in
+            [("xterm", "", true), ("xterm", "1", false), ("xterm", "0", false), ("dumb", "", false), ("", "", false)]
+        {
+            assert_eq!(takes_colour(term.as_ref(), no_color.as_ref()), expected, "{term} {no_color}");
+        }
+    }
 }

@@ -41,6 +41,19 @@ fn a_result_that_cannot_be_written_exits_2() {
 
 #[cfg(unix)]
 #[test]
+fn a_write_that_fails_midway_leaves_the_old_file() {
+    let folder = Folder::with_decay();
+    folder.write("tube.json", "old");
+    // The shell limits files to one block, which is less than the output.
+    let script = "trap '' XFSZ; ulimit -f 1; exec \"$0\" export decay.cert.json -o tube.json";
+    let run = Run::of(folder.command("sh", "-c").args([script, env!("CARGO_BIN_EXE_tubecert")]));
+    run.exits(2).warns("cannot write tube.json");
+    assert_eq!(folder.read("tube.json"), "old");
+    assert_eq!(folder.names(), ["decay.cert.json", "decay.toml", "tube.json"]);
+}
+
+#[cfg(unix)]
+#[test]
 fn a_file_is_replaced_in_one_step_and_keeps_its_mode_and_links() {
     use std::fs;
     use std::io::Read;
