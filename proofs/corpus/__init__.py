@@ -1,0 +1,1 @@
+"""The small certificates in tests/corpus, worked out without tubecert's search."""
