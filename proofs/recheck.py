@@ -4,8 +4,10 @@ The exit code is 0 if all are valid, 1 if one is rejected, and 2 if a file canno
 """
 
 import argparse
+import io
 import os
 import sys
+from concurrent.futures.process import BrokenProcessPool
 from pathlib import Path
 
 from rechecker.certificate import check
@@ -24,6 +26,8 @@ def judge(path: Path, workers: int) -> tuple[int, str]:
         check(data, workers)
     except RejectionError as rejection:
         return 1, f"rejected: {rejection}"
+    except (RecursionError, MemoryError, OverflowError, BrokenProcessPool) as error:
+        return 1, f"rejected: [limit] the file: is too much to check ({type(error).__name__})"
     return 0, "valid"
 
 
@@ -36,6 +40,8 @@ def main() -> int:
     arguments = parser.parse_args()
     if arguments.jobs < 1:
         parser.error("--jobs must be at least 1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # for names that it cannot encode
     worst = 0
     for path in arguments.certificates:
         code, verdict = judge(path, arguments.jobs)

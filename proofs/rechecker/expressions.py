@@ -1,6 +1,7 @@
 """Parse expressions (section 1) into operations, writing out parameters and definitions."""
 
 import re
+from unicodedata import category
 
 from flint import arb, fmpq, fmpz
 
@@ -10,8 +11,15 @@ from .reading import Node
 from .verdict import RejectionError, at, require
 
 NUMBER = re.compile(r"(?=\.?[0-9])([0-9]*)\.?([0-9]*)(?:[eE]([+-]?)([0-9]+))?")
-NAME = re.compile(r"[^\W\d]\w*")
+NAME = re.compile(r"(?![0-9])(?:\w|[^\x00-\x7f\s])+")
 TOKEN = re.compile(rf"{NUMBER.pattern}|{NAME.pattern}|\*\*|[\S\x1c-\x1f]")
+
+
+def _is_name(text: str) -> bool:
+    """Python lacks Unicode's Alphabetic, so letters, letter-like numerals and marks stand in."""
+    kinds = ["L" if c == "_" else category(c) for c in text]
+    starts = bool(kinds) and kinds[0] not in ("Nd", "No")
+    return starts and all(kind[0] in "LMN" for kind in kinds)
 
 
 class Scope:
@@ -25,7 +33,7 @@ class Scope:
         self.depth = 0
 
     def declare(self, name: str, meaning: Op | Node, where: Node) -> None:
-        where.check(NAME.fullmatch(name) is not None, "name", f"{name!r} cannot be a name")
+        where.check(_is_name(name), "name", f"{name!r} cannot be a name")
         where.check(name not in self.names, "repeated-name", f"{name!r} is declared twice")
         self.names[name] = meaning
 

@@ -124,6 +124,7 @@ def load(data: bytes) -> Node:
     """Parse a file. Python lets `NaN` and `Infinity` through, and `Node.number` rejects them."""
     require(len(data) <= MAX_BYTES, "limit", "is over 64 MiB")
     try:
-        return Node(json.loads(data.decode(), object_pairs_hook=_object, parse_int=_integer), "")
+        text = data.decode("utf-8-sig")
+        return Node(json.loads(text, object_pairs_hook=_object, parse_int=_integer), "")
     except (ValueError, RecursionError) as error:
         raise RejectionError("json", f"is not UTF-8 JSON: {error}") from error
