@@ -3,13 +3,16 @@
 from .parts import DROP, Json, cell, edit, named, rate, split
 from .valid import (
     DECAY,
+    DENSE,
     EULER_FORCED,
     EULER_FRAME,
+    EULER_NONLINEAR,
     EULER_PAPER,
     EULER_SWITCHED,
     FORCED,
     FUNCTION,
     FUNNEL,
+    NESTED,
     OPERATIONS,
     PRODUCT,
     QUOTIENT,
@@ -194,6 +197,11 @@ TUBES: dict[str, Fault] = {
     "inward--product-remainder": (PRODUCT, {f"{STEP}.weights.1": 0.007}),
     "inward--quotient-remainder": (QUOTIENT, {f"{STEP}.weights.1": 0.011}),
     "inward--function-remainder": (FUNCTION, {f"{STEP}.weights.1": 0.0018}),
+    "inward--nested-remainder": (NESTED, {f"{STEP}.weights.4": 0.032}),
+    "inward--offset-on-the-wrong-side": (
+        PRODUCT,
+        {f"{STEP}.offsets": [-0.02], f"{STEP}.weights.1": 0.05},
+    ),
     "inward--offset": (PRODUCT, {f"{STEP}.offsets": [0.075]}),
     "inward--weights-out-of-order": (
         OPERATIONS,
@@ -205,6 +213,7 @@ TUBES: dict[str, Fault] = {
     "rate--product-slope": (PRODUCT, {f"{STEP}.rate.value": -0.58}),
     "rate--quotient-slope": (QUOTIENT, {f"{STEP}.rate.value": -0.4}),
     "rate--function-slope": (FUNCTION, {f"{STEP}.rate.value": -0.73}),
+    "rate--nested-slope": (NESTED, {f"{STEP}.rate.value": -0.605}),
     "rate--euler-cycle": (EULER_FRAME, {f"{STEP}.rate.value": -0.47}),
     "rate--euler-entry": (EULER_FRAME, {f"{ENTRY}.steps.0.rate.value": -0.47}),
     "zone--start": (EULER_FRAME, {f"{STEP}.zone": 0.049}),
@@ -217,6 +226,7 @@ TUBES: dict[str, Fault] = {
     "end--box-disturbance": (EULER_SWITCHED, {BOX: ["-0.04", "0.08"]}),
     "end--ball-disturbance": (EULER_FRAME, {"problem.disturbance_ball.radius": "0.0135"}),
     "end--unknown-constant": (EULER_SWITCHED, {"problem.uncertain.0.range": ["0.14", "0.26"]}),
+    "end--nonlinear": (EULER_NONLINEAR, {f"{ENTRY}.steps.0.end.radius": 0.0753}),
     "end--paper-negative-rate": (EULER_PAPER, {f"{ENTRY}.steps.0.end.radius": 0.09}),
     "end--paper-zero-rate": (EULER_PAPER, {f"{ENTRY}.steps.1.end.radius": 0.158}),
     "end--paper-positive-rate": (EULER_PAPER, {f"{ENTRY}.steps.2.end.radius": 0.281}),
@@ -305,6 +315,7 @@ CLAIM: dict[str, Fault] = {
     "claim-radius--small": (DECAY, {"claim.radius": 0.199}),
     "claim-radius--negative": (DECAY, {"claim.radius": -0.201}),
     "claim-radius--long-axis": (SPIRAL, {"claim.radius": 0.091}),
+    "claim-radius--dense": (DENSE, {"claim.radius": 1.65}),
     "claim-radius--shift": (SWITCHED, {"claim.radius": 0.199}),
     "claim-radius--zone": (EULER_FORCED, {"claim.radius": 0.299}),
     "claim-names--other-name": (DECAY, {"claim.range.0.name": "w"}),
@@ -320,6 +331,13 @@ CLAIM: dict[str, Fault] = {
     "safe--entry": (DECAY, {"problem.safe": named("range", x=["-0.22", "inf"])}),
     "safe--funnel": (FUNNEL, {"problem.safe": named("range", x=["-inf", "0.99"])}),
     "safe--definition": (SWITCHED, {"problem.safe.1.range.1": "0.76"}),
+    "safe--remainder": (
+        PRODUCT,
+        {
+            "problem.definitions": named("value", dip="-(x - 1)^2"),
+            "problem.safe": named("range", dip=["-0.039", "1"]),
+        },
+    ),
     "target--low": (SWITCHED, {"problem.target.0.range.0": "-1.87"}),
     "target--high": (SWITCHED, {"problem.target.0.range.1": "1.44"}),
     "target--disturbance": (
@@ -335,6 +353,13 @@ CLAIM: dict[str, Fault] = {
     "claim-objective--cycle-high": (SWITCHED, {"claim.objective.cycle.1": 0.26}),
     "claim-objective--nonlinear": (FORCED, {"claim.objective.cycle.1": 0.09}),
     "claim-objective--reach-first-period": (SPIRAL, {"claim.objective.first_period.1": 0.565}),
+    "claim-objective--reach-shift": (
+        SWITCHED,
+        {
+            "problem.objective": {"reach": named("value", x="0")},
+            "claim.objective": {"first_period": [0, 1], "cycle": [0, 0.42]},
+        },
+    ),
     "claim-objective--reach-cycle": (SPIRAL, {"claim.objective.cycle.0": 0.43}),
 }
 

@@ -87,6 +87,34 @@ QUOTIENT = _nonlinear("1/x - 1", 1, 0.025, -0.2, 0.7)
 FUNCTION = _nonlinear("1 - exp(x)", 0, 0.012, -0.68, 0.5)
 
 
+# Each factor of the outer product has a part from the state, and a part from a disturbance.
+_NESTED: Json = {"centre": 1, "weights": [0.01, 0.01, 0.01, 0.01, 0.3], "offsets": [0, 0]}
+NESTED = certificate(
+    problem(ball("0.1", "1"), x="1 - x + (x + w - 1)*(x*x + v - 1)/4")
+    | {
+        "disturbance_ball": {"names": ["v"], "radius": "0.2"},
+        "disturbance_box": named("range", w=["-0.1", "0.1"]),
+    },
+    claim(2, 0.201, 0.4, x=[0.799, 1.201] * 2),
+    {
+        "entry": cell(still(0.04, 0.036, **_NESTED)),
+        "cycle": still(0.04, 0.036, rate=rate(-0.5, 0.01, 0.45), **_NESTED),
+    },
+)
+
+
+def _dense() -> Json:
+    """Three states, in a thin tube that lies along none of the axes."""
+    first = [1, 0.9, 1, 0.8, 0.9, 1]
+    last = [0.9 * x for x in first]
+    entry = ellipsoids(grid(1, 1), lambda _: [0, 0, 0], first, last, weights=[0.01])
+    return certificate(
+        problem(ball("0.2", "0", "0", "0"), x="-x", y="-y", z="-z"),
+        claim(2, 1.66, 0.16, **{name: [-1.01, 1.01] * 2 for name in "xyz"}),
+        {"entry": cell(entry, 1, [0, 0, 0]), "cycle": edit(entry, {"steps.0.rate": rate(-0.9)})},
+    )
+
+
 def _operations() -> Json:
     """Seventeen nonlinear operations. Only the fourteenth, `x*y`, can do with its tiny weight."""
     terms = (
@@ -155,15 +183,18 @@ def _sine_wave(t: float) -> list[float]:
     return [(sin(pi * t) - pi * cos(pi * t)) / (1 + pi * pi)]
 
 
-_FORCED = problem(ball("0.05", "-0.29"), x="sin(pi*t) - x")
+# The input's two strings differ, so there are two segments, and time runs on through both.
+_FORCED = problem(ball("0.05", "-0.29"), x="sin(pi*t) - x + u") | {
+    "control": {"durations": ["1", "1"], "pattern": named("values", u=["0", "0.0"])}
+}
 FORCED = certificate(
     _FORCED | {"objective": {"minimize": "x^2"}},
     claim(2, 0.101, 0.2, x=[-0.41, 0.41] * 2)
     | {"objective": {"first_period": [-0.1, 0.2], "cycle": [-0.1, 0.2]}},
     {
-        "entry": cell(ellipsoids(grid(1, 4), _sine_wave, [0.01], [0.008], weights=[0.5])),
+        "entry": cell(ellipsoids(grid(1, 2, 2), _sine_wave, [0.01], [0.008], weights=[0.5])),
         "cycle": ellipsoids(
-            grid(1, 4), _sine_wave, [0.01], [0.008], weights=[0.5], rate=rate(-0.9)
+            grid(1, 2, 2), _sine_wave, [0.01], [0.008], weights=[0.5], rate=rate(-0.9)
         ),
     },
 )
@@ -225,9 +256,9 @@ def _spiral() -> Json:
     )
 
 
-def _euler(system: Json, centre: Curve, pieces: list[int], figures: Json) -> Json:
+def _euler(system: Json, centre: Curve, figures: Json) -> Json:
     """One state, in the norm `2 |x|`."""
-    steps, keys = grid(1, *pieces), {"count": 40, "zone": 0.6, "rate": rate(-0.99)}
+    steps, keys = grid(1, 2, 2), {"count": 40, "zone": 0.6, "rate": rate(-0.99)}
     tube = balls(steps, centre, [0.2, 0.2, 0.2, 0.2, 0.19], **keys)
     tubes = {"entry": cell(tube), "cycle": tube}
     return certificate(system, figures, tubes, frame=[0.5], bound="sharp")
@@ -236,10 +267,9 @@ def _euler(system: Json, centre: Curve, pieces: list[int], figures: Json) -> Jso
 EULER_SWITCHED = _euler(
     edit(_SWITCHED, {"uncertain.0.range": ["0.18", "0.22"]}),
     _square_wave,
-    [2, 2],
     claim(2, 0.301, 0.14, x=[-0.55, 0.99] * 2),
 )
-EULER_FORCED = _euler(_FORCED, _sine_wave, [4], claim(2, 0.301, 0.14, x=[-0.6, 0.6] * 2))
+EULER_FORCED = _euler(_FORCED, _sine_wave, claim(2, 0.301, 0.14, x=[-0.6, 0.6] * 2))
 
 
 def _drifting(t: float) -> list[float]:
@@ -278,6 +308,32 @@ EULER_PAPER = edit(
 )
 
 
+def _settling(t: float) -> list[float]:
+    """Euler's polygon for `EULER_NONLINEAR`, in steps of 1/10."""
+    x = 0.5
+    for _ in range(round(10 * t)):
+        x += (0.1 * x - x * (2 + x) / (3 - x)) / 10
+    return [x]
+
+
+def _euler_nonlinear() -> Json:
+    """Every arithmetic operation bears on `C`, and the zone and `w` bear on `γω`."""
+    keys: Json = {"count": 5, "zone": 0.15, "rate": rate(-0.3, *[0.05] * 3)}
+    entry = balls(grid(2, 4), _settling, [0.06] + [0.1] * 7 + [0.095], **keys)
+    cycle = balls(grid(1, 1), lambda _: [0], [0.14, 0.13], **keys)
+    return certificate(
+        problem(ball("0.05", "0.5"), x="w*(x + w - 0.1) - x*(2 + x)/(3 - x) + v")
+        | {
+            "disturbance_ball": {"names": ["v"], "radius": "0.005"},
+            "disturbance_box": named("range", w=["0.08", "0.12"]),
+        },
+        claim(4, 0.151, 0.56, x=[-0.151, 0.651, -0.151, 0.151]),
+        {"entry": cell(entry), "cycle": cycle},
+        frame=[1],
+        bound="sharp",
+    )
+
+
 def _sheared(start: float, end: float, value: float) -> Json:
     keys: Json = {"count": 2, "zone": start * 1.1, "rate": rate(value, 0.05)}
     return balls(grid(1, 1), lambda _: [0, 0], [start, end], **keys)
@@ -297,7 +353,7 @@ EULER_FRAME = certificate(
     bound="sharp",
 )
 
-SPIRAL, OPERATIONS = _spiral(), _operations()
+SPIRAL, OPERATIONS, DENSE, EULER_NONLINEAR = _spiral(), _operations(), _dense(), _euler_nonlinear()
 VALID = {
     "decay": DECAY,
     "funnel": FUNNEL,
@@ -305,6 +361,8 @@ VALID = {
     "product": PRODUCT,
     "quotient": QUOTIENT,
     "function": FUNCTION,
+    "nested": NESTED,
+    "dense": DENSE,
     "operations": OPERATIONS,
     "switched": SWITCHED,
     "forced": FORCED,
@@ -312,6 +370,7 @@ VALID = {
     "spiral": SPIRAL,
     "euler-switched": EULER_SWITCHED,
     "euler-forced": EULER_FORCED,
+    "euler-nonlinear": EULER_NONLINEAR,
     "euler-paper": EULER_PAPER,
     "euler-frame": EULER_FRAME,
 }
