@@ -22,6 +22,8 @@ pub mod problem;
 
 // The untrusted part.
 #[cfg(feature = "full")]
+mod report;
+#[cfg(feature = "full")]
 #[doc(hidden)]
 pub mod search;
 #[cfg(feature = "full")]

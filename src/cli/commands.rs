@@ -3,7 +3,7 @@
 use clap::{CommandFactory, Parser};
 
 use super::exit::{Outcome, Status};
-use super::{certify, check, export, init, output, schema};
+use super::{certify, check, export, init, output, report, schema, simulate};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -23,6 +23,8 @@ pub enum Command {
     Certify(certify::Arguments),
     Check(check::Arguments),
     Export(export::Arguments),
+    Report(report::Arguments),
+    Simulate(simulate::Arguments),
     Init(init::Arguments),
     Schema(schema::Arguments),
     /// Print a script that completes tubecert's commands in a shell
@@ -40,6 +42,8 @@ pub fn run(command: Command) -> Outcome {
         Command::Certify(arguments) => certify::run(&arguments),
         Command::Check(arguments) => check::run(&arguments),
         Command::Export(arguments) => export::run(&arguments),
+        Command::Report(arguments) => report::run(&arguments),
+        Command::Simulate(arguments) => simulate::run(&arguments),
         Command::Init(arguments) => init::run(&arguments),
         Command::Schema(arguments) => schema::run(&arguments),
         Command::Completions { shell } => completions(shell),

@@ -17,7 +17,11 @@ mod output;
 #[cfg(feature = "full")]
 mod progress;
 #[cfg(feature = "full")]
+mod report;
+#[cfg(feature = "full")]
 mod schema;
+#[cfg(feature = "full")]
+mod simulate;
 mod summary;
 #[cfg(feature = "full")]
 mod trace;

@@ -1,16 +1,25 @@
 //! Accurate simulation in plain floats: trajectories, limit cycles and worst cases. Untrusted.
 
+mod chance;
 pub mod collocation;
+mod ensemble;
 mod flow;
 mod integrator;
 pub mod linalg;
 mod orbit;
+mod quantity;
 mod scenario;
+mod survey;
+mod timeline;
 
+pub(crate) use ensemble::{Ensemble, Request, Role, Trajectory, affordable_periods};
 pub use flow::Flow;
 pub use integrator::{Integrator, Stall, Stride};
 pub use orbit::{NoOrbit, Orbit, find_orbit};
+pub(crate) use quantity::Quantity;
 pub use scenario::{Grid, Scenario};
+pub(crate) use survey::{CycleFigures, Sighting, first_period_objective};
+pub(crate) use timeline::{Moment, Timeline};
 
 pub type Matrix = nalgebra::DMatrix<f64>;
 pub type Vector = nalgebra::DVector<f64>;

@@ -1,0 +1,61 @@
+//! How each kind of thing is drawn, and what a legend calls it. Kinds that meet differ in lightness
+//! or in dashes as well as in hue, so that they survive a grey print.
+
+use plotters::style::RGBColor;
+
+/// In the order of the legend.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Ink {
+    EntryTube,
+    FunnelTube,
+    CycleTube,
+    ProvedRange,
+    Center,
+    LapStart,
+    Nominal,
+    Random,
+    Worst,
+    Entry,
+    Funnel,
+    Cycle,
+    Claimed,
+    Safe,
+    Target,
+    Input,
+    Zero,
+}
+
+pub struct Pen {
+    pub colour: RGBColor,
+    /// In pixels. An ink that fills areas has none.
+    pub width: f64,
+    /// The lengths of a dash and a gap, in pixels.
+    pub dashes: Option<[f64; 2]>,
+    pub legend: Option<&'static str>,
+}
+
+impl Ink {
+    pub fn pen(self) -> Pen {
+        let (colour, width, dashes, legend) = match self {
+            Self::EntryTube => (0xd3e3f4, 0.0, None, "entry tube"),
+            Self::FunnelTube => (0xdcd6ef, 0.0, None, "funnel"),
+            Self::CycleTube => (0x9cc3e8, 0.0, None, "cycle tube"),
+            Self::ProvedRange => (0xe3e8ee, 0.0, None, "proved range"),
+            Self::Center => (0x0b3866, 1.4, None, "centre"),
+            Self::LapStart => (0x0b3866, 0.0, None, "start of a lap"),
+            Self::Nominal => (0x0b3866, 1.6, None, "nominal"),
+            Self::Random => (0x66717e, 0.6, None, "random"),
+            Self::Worst => (0xd9730d, 0.8, None, "worst cases"),
+            Self::Entry => (0x6aa3d8, 1.4, None, "entry tube"),
+            Self::Funnel => (0x7d62bd, 1.4, None, "funnel"),
+            Self::Cycle => (0x0b3866, 1.4, None, "cycle tube"),
+            Self::Claimed => (0x444c56, 1.0, Some([5.0, 4.0]), "proved radius"),
+            Self::Safe => (0xc62828, 1.4, Some([7.0, 4.0]), "safe bound"),
+            Self::Target => (0x1b7f3b, 1.6, Some([2.0, 3.0]), "target bound"),
+            Self::Input => (0x30363d, 1.4, None, ""),
+            Self::Zero => (0x8c959f, 1.0, None, ""),
+        };
+        let [_, red, green, blue] = u32::to_be_bytes(colour);
+        Pen { colour: RGBColor(red, green, blue), width, dashes, legend: Some(legend).filter(|text| !text.is_empty()) }
+    }
+}

@@ -1,0 +1,12 @@
+//! `tubecert report` and `tubecert simulate`, as a user meets them.
+#![cfg(feature = "full")]
+
+#[allow(dead_code)]
+#[path = "../cli/support.rs"]
+mod support;
+
+mod drawing;
+mod page;
+mod plots;
+mod simulate;
+mod untrusted_text;
