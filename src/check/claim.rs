@@ -43,7 +43,9 @@ fn digits(value: f64, detail: f64, extra: usize) -> usize {
 /// Widens a range by the share `slack` of its width, and rounds outwards to four digits of that width.
 pub fn outwards(range: Interval, slack: f64) -> [f64; 2] {
     let width = range.high() - range.low();
-    let (low, high) = (range.low() - slack * width, range.high() + slack * width);
+    // The width may overflow, and a slack of 0 must still add nothing.
+    let margin = slack * width.min(f64::MAX);
+    let (low, high) = (range.low() - margin, range.high() + margin);
     let digits = digits(range.magnitude(), width, 4);
     [down(low, digits).0, up(high, digits).0]
 }

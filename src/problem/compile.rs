@@ -1,5 +1,7 @@
 //! Turns a statement into a system, checking that it makes sense.
 
+use std::collections::HashSet;
+
 use super::parser::{Builder, Meaning};
 use super::{
     Bound, Control, Fault, Goal, Initial, InitialSet, Kind, Objective, Op, Ranged, Segment, Statement, System,
@@ -18,8 +20,7 @@ fn at_most(count: usize, limit: usize, part: &str, what: &str) -> Result<(), Fau
 impl System {
     /// Compiles a statement.
     pub fn compile(statement: &Statement) -> Result<Self, Fault> {
-        let mut compiler = Compiler { statement, builder: Builder::default() };
-        compiler.declare()?;
+        let mut compiler = Compiler::new(statement)?;
         let builder = &mut compiler.builder;
         // The derivatives come first: their order numbers the nonlinear operations.
         let derivatives =
@@ -52,17 +53,23 @@ impl System {
 
 /// Encloses constants that may use the statement's parameters. A fault's place is the text's position.
 pub fn constants(statement: &Statement, texts: &[String]) -> Result<Vec<Interval>, Fault> {
-    let mut compiler = Compiler { statement, builder: Builder::default() };
-    compiler.declare()?;
+    let mut compiler = Compiler::new(statement)?;
     texts.iter().enumerate().map(|(k, text)| compiler.builder.constant(&[&k.to_string()], text)).collect()
 }
 
 struct Compiler<'a> {
     statement: &'a Statement,
     builder: Builder<'a>,
+    /// The operations of the bounds so far. Each bound has a tape of its own, which every step runs.
+    bound_operations: usize,
 }
 
 impl<'a> Compiler<'a> {
+    fn new(statement: &'a Statement) -> Result<Self, Fault> {
+        let mut compiler = Self { statement, builder: Builder::default(), bound_operations: 0 };
+        compiler.declare().map(|()| compiler)
+    }
+
     fn ball_names(&self) -> &'a [String] {
         self.statement.disturbance_ball.as_ref().map_or(&[], |ball| &ball.names)
     }
@@ -189,13 +196,18 @@ impl<'a> Compiler<'a> {
     }
 
     fn bounds(&mut self, part: &str, bounds: &'a [Ranged]) -> Result<Vec<Bound>, Fault> {
-        let Statement { dynamics, definitions, .. } = self.statement;
+        let Statement { dynamics, definitions, parameters, .. } = self.statement;
+        let known: HashSet<&String> = dynamics.iter().chain(definitions).map(|known| &known.name).collect();
+        let declares_inf = parameters.iter().chain(definitions).any(|named| named.name == "inf");
         let mut compiled = Vec::new();
         for Ranged { name, range: [low, high] } in bounds {
-            if !dynamics.iter().chain(definitions).any(|known| known.name == *name) {
+            if !known.contains(name) {
                 let fault = Fault::new(&[part, name], format!("`{name}` is not a state or a definition"));
                 return Err(Fault { unknown_name: Some(name.clone()), ..fault });
             }
+            require(!declares_inf || (low != "-inf" && high != "inf"), &[part, name], || {
+                "`inf` could mean no bound, or the value declared under that name: rename that value".into()
+            })?;
             let mut end = |index: &str, text: &'a str, endless: &str| {
                 (text != endless).then(|| self.builder.constant(&[part, name, index], text)).transpose()
             };
@@ -203,9 +215,12 @@ impl<'a> Compiler<'a> {
             let is_ordered = low.zip(high).is_none_or(|(low, high)| low.low() <= high.high());
             require(is_ordered, &[part, name], || "the low end is above the high end".into())?;
             let node = self.builder.parse(&[part, name], name)?;
+            let value = self.builder.tape(&[part, name], &[node])?;
+            self.bound_operations += value.nodes.len();
+            at_most(self.bound_operations, limits::OPERATIONS, part, "operations in the bounds")?;
             compiled.push(Bound {
                 name: name.clone(),
-                value: self.builder.tape(&[part, name], &[node])?,
+                value,
                 low: low.map_or(f64::NEG_INFINITY, Interval::high),
                 high: high.map_or(f64::INFINITY, Interval::low),
             });
