@@ -32,6 +32,13 @@ impl Default for Options {
     }
 }
 
+impl Options {
+    /// The same, with a timeout that a clock can hold.
+    pub(super) fn bounded(&self) -> Self {
+        Self { timeout: self.timeout.min(Duration::from_secs(1_000_000_000)), ..self.clone() }
+    }
+}
+
 /// How each step of the tube is proved.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]

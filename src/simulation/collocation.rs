@@ -114,12 +114,16 @@ impl Setting<'_> {
         slopes * self.scheme.integrals.transpose() * self.length
     }
 
-    pub fn linearize(&self, flow: &mut Flow, start: &Vector, rises: &Matrix) -> Option<Linearization> {
-        let (states, degree) = rises.shape();
+    /// The derivatives by the states and by the symbols, at each node.
+    pub fn jacobians(&self, flow: &mut Flow, start: &Vector, rises: &Matrix) -> Vec<(Matrix, Matrix)> {
         let at_node = |k: usize| {
             flow.jacobians(self.segment, self.stage_time(k), (start + rises.column(k)).as_slice(), self.symbols)
         };
-        let jacobians: Vec<_> = (0..degree).map(at_node).collect();
+        (0..rises.ncols()).map(at_node).collect()
+    }
+
+    pub fn linearize(&self, flow: &mut Flow, start: &Vector, rises: &Matrix) -> Option<Linearization> {
+        let ((states, degree), jacobians) = (rises.shape(), self.jacobians(flow, start, rises));
         let units = balance(&jacobians[degree / 2].0);
         let mut matrix = Matrix::identity(states * degree, states * degree);
         for (j, (jacobian, _)) in jacobians.iter().enumerate() {

@@ -13,6 +13,8 @@ pub struct Flow<'a> {
     tape: &'a Tape,
     values: Vec<f64>,
     gradients: Vec<f64>,
+    /// The nodes whose remainders count as further symbols.
+    remainders: &'a [usize],
 }
 
 fn value(function: Function, x: f64) -> f64 {
@@ -54,7 +56,12 @@ impl<'a> Flow<'a> {
     }
 
     pub fn of_tape(system: &'a System, tape: &'a Tape) -> Self {
-        Self { system, tape, values: vec![0.0; tape.nodes.len()], gradients: Vec::new() }
+        Self { system, tape, values: vec![0.0; tape.nodes.len()], gradients: Vec::new(), remainders: &[] }
+    }
+
+    /// Has [`Flow::jacobians`] also differentiate by a term added to each nonlinear operation.
+    pub fn with_remainders(self) -> Self {
+        Self { remainders: &self.tape.nonlinear, ..self }
     }
 
     /// Writes the outputs, at a time within the period.
@@ -91,7 +98,8 @@ impl<'a> Flow<'a> {
     pub fn jacobians(&mut self, segment: usize, time: f64, state: &[f64], symbols: &[f64]) -> (Matrix, Matrix) {
         self.evaluate(segment, time, state, symbols, &mut []);
         let (states, uncertain) = (state.len(), &self.system.uncertain);
-        let (width, values) = (states + uncertain.len(), &self.values);
+        let (width, values) = (states + uncertain.len() + self.remainders.len(), &self.values);
+        let mut remainders = (states + uncertain.len()..).zip(self.remainders).peekable();
         self.gradients.resize(width * values.len(), 0.0);
         for (k, node) in self.tape.nodes.iter().enumerate().filter(|(_, node)| node.kind == Kind::Varying) {
             let (earlier, gradient) = self.gradients.split_at_mut(k * width);
@@ -110,11 +118,27 @@ impl<'a> Flow<'a> {
             };
             let operands = earlier[a * width..][..width].iter().zip(&earlier[b * width..][..width]);
             gradient.iter_mut().zip(operands).for_each(|(entry, (a, b))| *entry = by_a * a + by_b * b);
+            remainders.next_if(|(_, node)| **node == k).inspect(|&(symbol, _)| gradient[symbol] = 1.0);
         }
         let (outputs, gradients) = (&self.tape.outputs, &self.gradients);
         let block = |first: usize, columns: usize| {
             Matrix::from_fn(outputs.len(), columns, |i, j| gradients[outputs[i] * width + first + j])
         };
-        (block(0, states), block(states, uncertain.len()))
+        (block(0, states), block(states, width - states))
+    }
+
+    /// Where [`Flow::jacobians`] was last called, each remainder is about the product of two linear forms
+    /// in the variables. Column `k` of each matrix holds the coefficients of one of them.
+    pub fn remainder_factors(&self) -> [Matrix; 2] {
+        let (values, width) = (&self.values, self.gradients.len() / self.values.len());
+        let factors = |&k: &usize| match self.tape.nodes[k].op {
+            Op::Div(_, b) => [(k, 1.0), (b, 1.0 / values[b])],
+            Op::Apply(function, a) => [(a, 1.0), (a, function.series(values[a].into(), 2)[2].middle())],
+            Op::Mul(a, b) => [(a, 1.0), (b, 1.0)],
+            _ => [(k, 0.0); 2],
+        };
+        let factors: Vec<_> = self.remainders.iter().map(factors).collect();
+        let entry = |i: usize, (node, scale): (usize, f64)| self.gradients[node * width + i] * scale;
+        [0, 1].map(|side| Matrix::from_fn(width - factors.len(), factors.len(), |i, k| entry(i, factors[k][side])))
     }
 }

@@ -59,13 +59,16 @@ pub struct Integrator<'a> {
     /// A small change of the start, carried along so that steps also resolve the sensitivity.
     probe: Option<Vector>,
     length: f64,
+    /// No stride is longer than this.
+    pub longest: f64,
 }
 
 impl<'a> Integrator<'a> {
     /// Starts at time 0.
     pub fn new(system: &'a System, state: Vector) -> Self {
         let magnitudes = state.map_with_location(|i, _, x| x.abs().max(system.initial.axes[i].half.middle()));
-        Self { system, flow: Flow::new(system), state, period: 0, magnitudes, probe: None, length: f64::INFINITY }
+        let (flow, longest) = (Flow::new(system), system.period.middle() / 4.0);
+        Self { system, flow, state, period: 0, magnitudes, probe: None, length: f64::INFINITY, longest }
     }
 
     /// Follows one period with every uncertain quantity at its middle.
@@ -88,7 +91,7 @@ impl<'a> Integrator<'a> {
         let [mut time, end] = [from, to].map(|fraction| whole.start.middle() + whole.length.middle() * fraction);
         let mut attempts = 0;
         while time < end {
-            let pieces = ((end - time) / self.length.min(period / 4.0) - 1e-9).ceil().max(1.0);
+            let pieces = ((end - time) / self.length.min(self.longest) - 1e-9).ceil().max(1.0);
             let length = (end - time) / pieces;
             let setting = Setting { scheme: Scheme::of(DEGREE), segment, time, length, symbols };
             let attempt = self.attempt(&setting);

@@ -1,6 +1,6 @@
 //! The dense linear algebra that nalgebra leaves to its users. Nothing here loops without a limit.
 
-use nalgebra::{Complex, Schur, SymmetricEigen};
+use nalgebra::{Complex, Dyn, Schur, SymmetricEigen};
 
 use super::{Matrix, Vector};
 
@@ -25,6 +25,11 @@ pub fn balance(matrix: &Matrix) -> Vector {
         }
     }
     scales
+}
+
+/// A bound on how fast the linear flow of `jacobian` moves, whatever units the states are in.
+pub fn speed(jacobian: &Matrix) -> f64 {
+    in_units(jacobian, &balance(jacobian)).row_iter().map(|row| row.abs().sum()).fold(0.0, f64::max)
 }
 
 /// The eigenvalues, largest in modulus first. They are NaN if they cannot be found.
@@ -70,8 +75,11 @@ pub fn is_finite(matrix: &Matrix) -> bool {
 
 /// The largest eigenvalue of a symmetric matrix, or infinity if it cannot be found.
 pub fn largest_eigenvalue(matrix: &Matrix) -> f64 {
-    let eigen = is_finite(matrix).then(|| SymmetricEigen::try_new(matrix.clone(), 1e-13, 1000)).flatten();
-    eigen.map_or(f64::INFINITY, |eigen| eigen.eigenvalues.max())
+    symmetric_eigen(matrix).map_or(f64::INFINITY, |eigen| eigen.eigenvalues.max())
+}
+
+pub fn symmetric_eigen(matrix: &Matrix) -> Option<SymmetricEigen<f64, Dyn>> {
+    is_finite(matrix).then(|| SymmetricEigen::try_new(matrix.clone(), 1e-13, 1000)).flatten()
 }
 
 /// `A X A^T`.

@@ -1,0 +1,76 @@
+//! What a tube should be tight in: a cost `trace(W Q)` for each time.
+
+use crate::problem::Bound;
+use crate::search::scene::{Scene, jacobians_on};
+use crate::simulation::linalg::largest_eigenvalue;
+use crate::simulation::{Flow, Matrix, Vector};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Aim {
+    /// The Euclidean radius, at the worst phase.
+    Radius,
+    /// Each state in proportion to its own spread. This does not depend on the units.
+    Even,
+    /// The `safe` and `target` bounds that the tube comes nearest to.
+    Bounds,
+}
+
+/// The cost that weighs each state by its spread, and that gives `shape` a cost of about 1.
+pub fn even(scene: &Scene, shape: &Matrix) -> Matrix {
+    let spreads = shape.diagonal().map(f64::sqrt);
+    // A state that nothing disturbs still needs some room.
+    let least = 0.01 * spreads.component_div(&scene.scales).max().min(1.0);
+    let cost = |spread: f64, scale: f64| 1.0 / (spread.hypot(least * scale).powi(2) * scene.states() as f64);
+    Matrix::from_diagonal(&spreads.zip_map(&scene.scales, cost))
+}
+
+/// The ninth power of each shape singles out the longest axes.
+fn radius(shapes: &[Matrix]) -> Vec<Matrix> {
+    let largest = shapes.iter().map(largest_eigenvalue).fold(f64::MIN_POSITIVE, f64::max);
+    shapes.iter().map(|shape| (0..3).fold(shape / largest, |power, _| &power * &power) / largest).collect()
+}
+
+fn bounds(scene: &Scene, shapes: &[Matrix]) -> Vec<Matrix> {
+    // For each time and bound: the gradient, in units of the room that the cycle leaves.
+    let gradients = |bound: &Bound| {
+        let mut flow = Flow::of_tape(scene.system, &bound.value);
+        let each = scene.orbit.strides.iter().map(|stride| {
+            let value = flow.outputs(stride.segment, stride.phase, stride.start.as_slice(), &[])[0];
+            let room = (bound.high - value).min(value - bound.low).max(1e-12 * value.abs() + 1e-100);
+            jacobians_on(&mut flow, stride).0.row(0).transpose() / room
+        });
+        each.collect::<Vec<Vector>>()
+    };
+    let all: Vec<_> = scene.system.safe.iter().chain(&scene.system.target).map(gradients).collect();
+    let used = |gradient: &Vector, shape: &Matrix| gradient.dot(&(shape * gradient));
+    let shares = all.iter().flat_map(|gradients| gradients.iter().zip(shapes).map(|(g, shape)| used(g, shape)));
+    let largest = shares.fold(f64::MIN_POSITIVE, f64::max);
+    let cost = |(k, shape): (usize, &Matrix)| {
+        let terms = all.iter().map(|each| &each[k] * each[k].transpose() * (used(&each[k], shape) / largest).powi(6));
+        terms.fold(shape * 0.0, |sum, term| sum + term / largest)
+    };
+    shapes.iter().enumerate().map(cost).collect()
+}
+
+impl Aim {
+    /// The cost on each stride of the cycle, given the shape at the start of each.
+    pub fn costs(self, scene: &Scene, shapes: &[Matrix]) -> Vec<Matrix> {
+        let (mut costs, even_share) = match self {
+            Self::Even => return shapes.iter().map(|shape| even(scene, shape)).collect(),
+            Self::Radius => (radius(shapes), 0.12),
+            Self::Bounds => (bounds(scene, shapes), 0.04),
+        };
+        let lengths = scene.orbit.strides.iter().map(|stride| stride.length / scene.lap);
+        let mean: f64 =
+            costs.iter().zip(shapes).zip(lengths).map(|((cost, shape), share)| cost.dot(shape) * share).sum();
+        let widest = shapes.iter().map(Matrix::trace).fold(f64::MIN_POSITIVE, f64::max);
+        for (cost, shape) in costs.iter_mut().zip(shapes) {
+            *cost *= if mean.is_normal() { 1.0 / mean } else { 0.0 };
+            *cost += even(scene, shape) * even_share;
+            if self == Self::Radius {
+                cost.set_diagonal(&cost.diagonal().add_scalar(0.03 / widest));
+            }
+        }
+        costs
+    }
+}

@@ -1,0 +1,149 @@
+//! Finds a tube that closes after a lap, and the rates that show it to contract.
+
+use rayon::prelude::*;
+
+use super::Tuning;
+use super::guide::{Guide, lap_map};
+use super::lap::Lap;
+use super::step::{Head, Stepper};
+use crate::certificate::{Ellipsoid, EllipsoidStep, Tube};
+use crate::check::Stage;
+use crate::check::ellipsoid::EllipsoidRule;
+use crate::check::field::Field;
+use crate::check::tube::Rule;
+use crate::search::builder::Closed;
+use crate::search::rate::find_rate;
+use crate::search::scene::Scene;
+use crate::search::setback::{Cause, Setback, check_bounds};
+use crate::search::slice::Slice;
+use crate::simulation::linalg::{congruence, fixed_point, frame, steady_shape, symmetric_eigen};
+use crate::simulation::{Matrix, Vector};
+
+/// The tube that is wanted.
+pub struct Goal {
+    /// For a funnel, the first section of the cycle tube, which its own must hold.
+    pub inner: Option<Slice>,
+    /// Near its first section.
+    pub guess: Slice,
+    /// By how much the first shape is to exceed the last.
+    pub widening: Matrix,
+}
+
+impl Goal {
+    fn stage(&self) -> Stage {
+        if self.inner.is_some() { Stage::Funnel } else { Stage::Cycle }
+    }
+
+    /// What must be added to a section's shape for it to hold the inner one.
+    fn shortfall(&self, slice: &Slice) -> Option<Matrix> {
+        let inner = self.inner.as_ref()?;
+        let (factor, whiten) = frame(&inner.shape)?;
+        let least = (1.03 / (1.0 - inner.offset_and_stretch(slice).0.min(0.7))).powi(2);
+        let mut eigen = symmetric_eigen(&congruence(&whiten, &slice.shape))?;
+        eigen.eigenvalues.apply(|value| *value = (least - *value).max(0.0));
+        Some(congruence(&factor, &eigen.recompose()))
+    }
+}
+
+/// The section that would come back a share `room` inside itself, if a lap takes `first` to `last`.
+fn corrected(scene: &Scene, first: &Slice, last: &Slice, lap: &Lap, room: f64, goal: &Goal) -> Option<Slice> {
+    let newton = |residual: Vector| fixed_point(&scene.orbit.monodromy, &residual);
+    let mut shifts = first.shifts.clone();
+    for (j, mut shift) in shifts.column_iter_mut().enumerate() {
+        shift += newton(last.shifts.column(j) - first.shifts.column(j))?;
+    }
+    let map = lap_map(scene, lap.inflation);
+    let kept = (lap.inflation - 2.0 * scene.decay * scene.lap).min(-0.3 * scene.decay * scene.lap).exp();
+    let added = (&last.shape - congruence(&map, &first.shape)) * (1.0 + room) + &last.shape * (room * (1.0 - kept));
+    let shape = steady_shape(&map, &(added + &goal.widening)).filter(|shape| frame(shape).is_some());
+    let mut next = Slice {
+        center: &first.center + newton(&last.center - &first.center)?,
+        shifts,
+        shape: shape.unwrap_or_else(|| &last.shape * (1.0 + room) + &goal.widening),
+    };
+    if let Some(shortfall) = goal.shortfall(&next) {
+        next.shape += steady_shape(&map, &shortfall)?;
+    }
+    Some(next)
+}
+
+/// A first section, the last, and the lap between, with the last inside the first.
+fn settle(stepper: &mut Stepper, goal: &Goal) -> Result<(Slice, Slice, Lap), Setback> {
+    let (scene, stage, mut first) = (stepper.scene, goal.stage(), goal.guess.clone());
+    let fail = |cause| Setback::new(stage, 0.0, scene.point().as_slice(), cause);
+    let (mut room, mut previous, mut closed) = (0.7 * stepper.tuning.margin, None::<(Head, Lap)>, None);
+    let (mut rise, mut accelerations) = (f64::INFINITY, 0);
+    for round in 0..24 {
+        let mut head = Head::new(scene, first.stored()).map_err(fail)?;
+        let mut hints = &[][..];
+        if let Some((end, lap)) = &previous {
+            head = Head { length: end.length, gains: end.gains.clone(), ..head };
+            hints = if round > 1 { &lap.hints } else { &[] };
+        }
+        let lap = match stepper.lap(&mut head, hints, stage) {
+            Ok(lap) => lap,
+            Err(setback) => return closed.ok_or(setback),
+        };
+        let last = Slice::of_stored(&head.section);
+        let next = corrected(scene, &first, &last, &lap, room, goal).ok_or_else(|| lap.growth(stage))?;
+        let [now, then] = [&first, &next].map(|slice| stepper.guide.size(0.0, &slice.stored()));
+        // Once the size has settled, what keeps the lap from closing is noise, and more room absorbs it.
+        room *= if round >= 3 && then < now * (1.0 + room) { 1.6 } else { 1.0 };
+        accelerations = if then / now > rise.max(1.0 + 2.0 * room) { accelerations + 1 } else { 0 };
+        rise = then / now;
+        let holds_inner = goal.inner.as_ref().is_none_or(|inner| inner.fill(&first) < 0.999);
+        if holds_inner && last.fill(&first) < 1.0 - 1e-4 * (1.0 - scene.orbit.multiplier) {
+            if now < then * (1.0 + 0.5 * stepper.tuning.margin) || round >= 6 || stage == Stage::Funnel {
+                return Ok((first, last, lap));
+            }
+            closed = Some((first, last, lap.clone()));
+        } else if round > 0 && (lap.nonlinear > 1.3 * scene.decay * scene.lap || accelerations > 1) {
+            // The remainders outweigh all the contraction that there is, or soon will.
+            return closed.ok_or_else(|| lap.growth(stage));
+        }
+        (first, previous) = (next, Some((head, lap)));
+    }
+    closed.ok_or_else(|| previous.map_or_else(|| fail(Cause::Steps), |(_, lap)| lap.growth(stage)))
+}
+
+/// Gives each step its rate and holds it to its bounds. The result is the sum of rate times length.
+fn add_rates(scene: &Scene, start: &Ellipsoid, steps: &mut [EllipsoidStep], stage: Stage) -> Result<f64, Setback> {
+    let system = scene.system;
+    let ends = steps.iter().filter_map(|step| EllipsoidRule::end(system, step).ok());
+    let befores: Vec<Ellipsoid> = [start.clone()].into_iter().chain(ends).collect();
+    let lengths: Vec<f64> = steps.iter().map(|step| scene.times(step.span).1).collect();
+    let times: Vec<f64> =
+        lengths.iter().scan(0.0, |time, length| Some(std::mem::replace(time, *time + length))).collect();
+    let rate = |((step, before), &time): ((&mut EllipsoidStep, &Ellipsoid), &f64)| {
+        let fail = |cause| Setback::new(stage, time, &before.center, cause);
+        let piece = EllipsoidRule.piece(system, before, step).map_err(|reason| fail(Cause::Checker(reason)))?;
+        let field = Field::new(system, &piece).map_err(|reason| fail(Cause::Checker(reason)))?;
+        check_bounds(system, &piece, stage, time).map_err(fail)?;
+        let rate = find_rate(&field, &piece, 0.1 * step.weights[0], 6).ok_or_else(|| fail(Cause::Steps))?;
+        Ok(step.rate.insert(rate).value)
+    };
+    let rates: Vec<Result<f64, Setback>> = steps.par_iter_mut().zip(&befores).zip(&times).map(rate).collect();
+    rates.into_iter().zip(lengths).map(|(rate, length)| Ok(rate? * length)).sum()
+}
+
+/// A tube about the cycle that closes and contracts. `tuning` is made firmer until it does.
+pub fn close(
+    scene: &Scene,
+    guide: &Guide,
+    tuning: &mut Tuning,
+    mut goal: Goal,
+) -> Result<Closed<Ellipsoid, EllipsoidStep>, Setback> {
+    let stage = goal.stage();
+    loop {
+        let (first, last, mut lap) = settle(&mut Stepper::new(scene, guide, *tuning), &goal)?;
+        let (start, (offset, stretch)) = (first.stored(), last.offset_and_stretch(&first));
+        let growth = add_rates(scene, &start, &mut lap.steps, stage)? + stretch.ln();
+        if growth < -0.002 * (scene.decay * scene.lap).min(1.0) {
+            let tube = Tube { periods: scene.orbit.periods, start, steps: lap.steps };
+            return Ok(Closed { tube, first, fill: offset + stretch, growth });
+        } else if tuning.firmness >= 1.0 {
+            return Err(Setback::new(stage, 0.0, scene.point().as_slice(), Cause::NotContracting(growth.exp())));
+        }
+        (tuning.firmness, goal.guess) = ((tuning.firmness + 0.35).min(1.0), first);
+    }
+}

@@ -1,0 +1,111 @@
+//! The flow along one stride of a trajectory, as it acts on shapes and on metrics.
+
+use super::lyapunov::Powers;
+use crate::search::scene::{Scene, jacobians_on};
+use crate::simulation::linalg::{congruence, speed};
+use crate::simulation::{Flow, Matrix, Stride, Vector};
+
+pub struct Leg {
+    /// From the start of the lap.
+    pub time: f64,
+    pub length: f64,
+    pub transition: Matrix,
+    /// The shape of what each source adds during the leg. The sources are the unknown constants, the
+    /// groups of disturbances, and last a push of `decay * scales` that stands for rounding.
+    pub sources: Vec<Matrix>,
+    /// The columns `G_k`.
+    columns: Matrix,
+    /// Each remainder is about the product of two linear forms. These are their columns of coefficients
+    /// for the states, and how far the uncertain quantities can move each.
+    factors: [(Matrix, Vector); 2],
+    /// For how long a push goes on adding up.
+    memory: f64,
+    /// The flow through a tick, a small part of the leg with the Jacobian frozen, and its powers.
+    tick: Matrix,
+    tick_length: f64,
+    powers: Powers,
+}
+
+/// `c^T X c` for each column `c`, rooted.
+fn lengths(columns: &Matrix, matrix: &Matrix) -> Vector {
+    (matrix * columns).component_mul(columns).row_sum_tr().map(|square| square.max(1e-200).sqrt())
+}
+
+/// The sum of `weight c c^T` over the columns `c`.
+fn weighted_square(columns: &Matrix, weights: &Vector) -> Matrix {
+    columns * Matrix::from_fn(columns.ncols(), columns.nrows(), |k, i| columns[(i, k)] * weights[k])
+}
+
+impl Leg {
+    /// The legs of one lap.
+    pub fn along(scene: &Scene, strides: &[Stride]) -> Vec<Self> {
+        let mut flow = Flow::new(scene.system).with_remainders();
+        strides.iter().map(|stride| Self::new(scene, &mut flow, stride)).collect()
+    }
+
+    fn new(scene: &Scene, flow: &mut Flow, stride: &Stride) -> Self {
+        let (states, uncertain) = (scene.states(), scene.system.uncertain.len());
+        let (jacobian, columns) = jacobians_on(flow, stride);
+        let factors = flow
+            .remainder_factors()
+            .map(|factor| (factor.rows(0, states).into_owned(), factor.rows(states, uncertain).abs().row_sum_tr()));
+        let halvings = (3.0 * stride.length * speed(&jacobian)).log2().ceil().clamp(1.0, 60.0);
+        let tick_length = stride.length / halvings.exp2();
+        let identity = Matrix::identity(states, states);
+        let tick =
+            (1..=4).rev().fold(identity.clone(), |sum, k| &jacobian * sum * (tick_length / f64::from(k)) + &identity);
+        let mut leg = Self {
+            time: stride.time(scene.system, 0.0),
+            length: stride.length,
+            transition: stride.transition.clone(),
+            sources: Vec::new(),
+            columns: columns.columns_range(uncertain..).into_owned(),
+            factors,
+            memory: stride.length.min(2.0 / scene.decay),
+            powers: Powers::new(tick.clone(), |count, _| count < halvings as usize),
+            tick,
+            tick_length,
+        };
+        let groups = (0..scene.system.constants).map(|k| k..k + 1).chain(scene.system.disturbance_groups());
+        let pushes =
+            groups.map(|group| columns.columns_range(group.clone()) * columns.columns_range(group).transpose());
+        let floor = Matrix::from_diagonal(&scene.scales.map(|scale| (scale * scene.decay).powi(2)));
+        leg.sources = pushes.chain([floor]).map(|push| leg.gather(&push, false) * leg.memory).collect();
+        leg
+    }
+
+    /// The integral over the leg of a shape carried forwards to its end, or a metric carried back to its start.
+    pub fn gather(&self, density: &Matrix, is_backwards: bool) -> Matrix {
+        let tick = if is_backwards { self.tick.transpose() } else { self.tick.clone() };
+        let mut sum = (congruence(&tick, density) + density) * (0.5 * self.tick_length);
+        self.powers.sum(&mut sum, is_backwards, &mut tick.clone());
+        sum
+    }
+
+    /// The radius of each remainder, in a tube of this shape.
+    pub fn radii(&self, shape: &Matrix) -> Vector {
+        let [a, b] = self.factors.each_ref().map(|(columns, _)| lengths(columns, shape));
+        let [(_, by_a), (_, by_b)] = &self.factors;
+        Vector::from_fn(a.len(), |k, _| (a[k] + by_a[k]) * (b[k] + by_b[k]) - 0.5 * a[k] * b[k])
+    }
+
+    /// The derivative by the shape of the sum of `weights` times radii.
+    pub fn radii_gradient(&self, shape: &Matrix, weights: &Vector) -> Matrix {
+        let widths = self.factors.each_ref().map(|(columns, _)| lengths(columns, shape));
+        let part = |own: usize, other: usize| {
+            let rest = &widths[other] * 0.5 + &self.factors[other].1;
+            weighted_square(&self.factors[own].0, &(rest.component_div(&widths[own]).component_mul(weights) * 0.5))
+        };
+        part(0, 1) + part(1, 0)
+    }
+
+    /// How much a unit of each remainder adds to the size of the shape at the end, in a metric there.
+    pub fn prices(&self, metric: &Matrix) -> Vector {
+        lengths(&self.columns, &self.gather(metric, true)) * self.memory.sqrt()
+    }
+
+    /// The sum of the shapes that a unit of each remainder adds, times these weights.
+    pub fn remainder_source(&self, weights: &Vector) -> Matrix {
+        self.gather(&weighted_square(&self.columns, weights), false) * self.memory
+    }
+}

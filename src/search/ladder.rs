@@ -1,0 +1,163 @@
+//! Tries each rule with more and more effort, until the checker accepts a proof or simulation refutes the claim.
+
+use std::time::Instant;
+
+use super::builder::Builder;
+use super::diagnosis::{falsify, of_no_orbit, of_setback, undefined_at_start};
+use super::ellipsoid::{Aim, Ellipsoids};
+use super::entry::Approach;
+use super::euler::{Balls, foreseen_radius};
+use super::scene::Scene;
+use super::setback::{Cause, Setback};
+use super::{Certified, Failure, FailureKind, Options, Rule};
+use crate::certificate::{Certificate, FORMAT, Proof, VERSION, limits};
+use crate::check::{Stage, check, derive};
+use crate::problem::{Statement, System};
+use crate::simulation::{find_orbit, initial_center};
+
+/// The share by which a claim's figures are loosened, so that a checker whose enclosures differ agrees.
+const CLAIM_SLACK: f64 = 5e-4;
+/// How many parts the initial set may be split into at first, and at the most.
+const FEW_CELLS: usize = 200;
+pub const MANY_CELLS: usize = 4096;
+
+struct Ladder<'a> {
+    statement: &'a Statement,
+    scene: &'a Scene<'a>,
+    options: &'a Options,
+    most_cells: usize,
+    /// The setback that best explains a failure.
+    setback: Option<Setback>,
+}
+
+/// A proof, none yet, or a reason to stop trying.
+type Rung = Result<Option<Certified>, Failure>;
+
+impl Ladder<'_> {
+    /// Writes the certificate, and has the checker judge those very bytes.
+    fn seal(&self, proof: Proof) -> Result<Certified, Setback> {
+        let system = self.scene.system;
+        let refused = |rejection: crate::Rejection| {
+            Setback::new(Stage::Cycle, 0.0, self.scene.point().as_slice(), Cause::Checker(rejection.reason().clone()))
+        };
+        let claim = derive(system, &proof).map_err(refused)?.claim(system, CLAIM_SLACK);
+        let problem = self.statement.clone();
+        let bytes = Certificate { format: FORMAT.into(), version: VERSION, problem, claim, proof }.write();
+        Ok(Certified { verdict: check(&bytes).map_err(refused)?, bytes })
+    }
+
+    /// Keeps a setback. The first prompts a hunt for a trajectory that makes further effort pointless.
+    fn note(&mut self, setback: Setback) -> Rung {
+        let is_late = setback.is_late;
+        let is_new =
+            self.setback.as_ref().is_none_or(|first| first.stage != Stage::Entry && setback.stage == Stage::Entry);
+        if is_new && !matches!(setback.cause, Cause::TimedOut) {
+            falsify(self.scene, &setback, Instant::now() + self.options.timeout / 5)?;
+            self.setback = Some(setback.clone());
+        }
+        match is_late {
+            true => Err(of_setback(
+                self.scene.system,
+                &Setback { is_late, ..self.setback.take().unwrap_or(setback) },
+                self.options,
+            )),
+            false => Ok(None),
+        }
+    }
+
+    /// Finishes a proof from its cycle tube, splitting the initial set into at most `cells` parts.
+    fn rung(&mut self, builder: Result<impl Builder, Setback>, cells: usize) -> Rung {
+        let builder = match builder {
+            Ok(builder) => builder,
+            Err(setback) => return self.note(setback),
+        };
+        let approach = Approach::new(self.scene, &builder);
+        let mut result = approach.whole();
+        // A few parts cost less than the hunt, so that waits until they have failed.
+        for most in [8, cells.min(self.most_cells)] {
+            let Err(setback) = &result else { break };
+            if most > 8 {
+                self.note(setback.clone())?;
+            }
+            result = approach.split(most).map_err(|later| Setback { is_late: later.is_late, ..setback.clone() });
+        }
+        result
+            .and_then(|proof| self.seal(proof))
+            .map_or_else(|setback| self.note(setback), |certified| Ok(Some(certified)))
+    }
+
+    fn ellipsoids(&mut self) -> Rung {
+        if let Some(certified) = self.rung(Ellipsoids::new(self.scene, Aim::Radius, 0.012), FEW_CELLS)? {
+            return Ok(Some(certified));
+        }
+        let is_bound = self.setback.as_ref().is_some_and(|setback| setback.cause.is_bound());
+        let aims = if is_bound { [Aim::Bounds, Aim::Bounds] } else { [Aim::Even, Aim::Even] };
+        for (aim, (margin, cells)) in aims.into_iter().zip([(0.012, 16), (0.004, MANY_CELLS)]) {
+            if let Some(certified) = self.rung(Ellipsoids::new(self.scene, aim, margin), cells)? {
+                return Ok(Some(certified));
+            }
+        }
+        Ok(None)
+    }
+
+    fn balls(&mut self, efforts: usize) -> Rung {
+        let all = [(0.0, 0.05, 16), (2.0, 0.04, FEW_CELLS), (5.0, 0.012, MANY_CELLS)];
+        for (caution, margin, cells) in all.into_iter().take(efforts) {
+            let balls = Balls::new(self.scene, self.options, caution, margin);
+            let is_hopeless = balls.as_ref().is_err_and(|setback| matches!(setback.cause, Cause::Expanding(_)));
+            if let Some(certified) = self.rung(balls, cells)? {
+                return Ok(Some(certified));
+            } else if is_hopeless {
+                break;
+            }
+        }
+        Ok(None)
+    }
+
+    fn climb(&mut self) -> Rung {
+        match self.options.rule {
+            Rule::Euler => self.balls(3),
+            Rule::Ellipsoid => self.ellipsoids(),
+            Rule::Auto => match self.ellipsoids()? {
+                Some(first) if 1.1 * foreseen_radius(self.scene) < first.verdict.radius() => {
+                    let second = self.balls(1).ok().flatten();
+                    Ok(second.filter(|second| second.verdict.radius() < first.verdict.radius()).or(Some(first)))
+                }
+                None => self.balls(2),
+                first => Ok(first),
+            },
+        }
+    }
+}
+
+fn check_step(system: &System, options: &Options) -> Result<(), Failure> {
+    let Some(step) = options.step else { return Ok(()) };
+    let most = limits::EULER_WORK / (2 * (system.dynamics.nodes.len() + system.states.len())) as u64;
+    if step > 0.0 && system.period.middle() / step <= most as f64 {
+        return Ok(());
+    }
+    let finding = format!("the Euler step must be above 0, and cut a period into at most {most} steps");
+    Err(Failure::new(FailureKind::BadRequest, finding, "choose a longer step, or leave the choice to the search"))
+}
+
+/// Searches until `deadline`, splitting the initial set into at most `most_cells` parts.
+pub fn prove(
+    statement: &Statement,
+    options: &Options,
+    deadline: Instant,
+    most_cells: usize,
+) -> Result<Certified, Failure> {
+    let system =
+        System::compile(statement).map_err(|fault| Failure::new(FailureKind::BadRequest, fault.to_string(), ""))?;
+    check_step(&system, options)?;
+    undefined_at_start(&system)?;
+    let orbit =
+        find_orbit(&system, initial_center(&system), Some(deadline)).map_err(|none| of_no_orbit(&system, &none))?;
+    let scene = Scene::new(&system, orbit, deadline);
+    let mut ladder = Ladder { statement, scene: &scene, options, most_cells, setback: None };
+    ladder.climb()?.ok_or_else(|| {
+        let setback =
+            ladder.setback.unwrap_or_else(|| Setback::new(Stage::Cycle, 0.0, scene.point().as_slice(), Cause::Steps));
+        of_setback(&system, &setback, options)
+    })
+}
