@@ -29,6 +29,9 @@ pub mod search;
 #[cfg(feature = "full")]
 #[doc(hidden)]
 pub mod simulation;
+#[cfg(feature = "full")]
+#[doc(hidden)]
+pub mod synthesis;
 
 #[doc(inline)]
 pub use check::{Rejection, Verdict, check};
@@ -36,3 +39,6 @@ pub use input::{Problem, ProblemError};
 #[cfg(feature = "full")]
 #[doc(inline)]
 pub use search::{Certified, DeltaBound, Failure, FailureKind, Margin, Norm, Options, Rule, certify, maximize};
+#[cfg(feature = "full")]
+#[doc(inline)]
+pub use synthesis::{Synthesized, synthesize};

@@ -3,13 +3,13 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use serde_json::{Map, json};
+use serde_json::Map;
 
 use super::exit::{Error, Outcome, Status};
 use super::output::{self, printable, shown};
-use super::{files, progress, summary, trace};
+use super::{failure, files, progress, summary, trace};
 use crate::arith::decimal::Rounded;
-use crate::{Certified, DeltaBound, Failure, FailureKind, Margin, Norm, Options, Problem, Rule};
+use crate::{Certified, DeltaBound, Margin, Norm, Options, Problem, Rule};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -80,7 +80,7 @@ enum SetName {
     Initial,
 }
 
-fn seconds(text: &str) -> Result<Duration, &'static str> {
+pub(super) fn seconds(text: &str) -> Result<Duration, &'static str> {
     let seconds = text.strip_suffix('s').unwrap_or(text).parse().ok().filter(|&seconds: &f64| seconds > 0.0);
     // Thirty years is for ever, and still a time that a clock can hold.
     seconds.map(|seconds| Duration::from_secs_f64(seconds.min(1e9))).ok_or("give a number of seconds above 0")
@@ -134,7 +134,9 @@ pub fn run(arguments: &Arguments) -> Outcome {
     drop(spinner);
     match result {
         Ok((scale, certified)) => succeed(arguments, &problem, scale, &certified),
-        Err(failure) => fail(arguments, &failure),
+        Err(why) => {
+            failure::report(&why, "not certified", &arguments.problem, arguments.output.as_deref(), arguments.json)
+        }
     }
 }
 
@@ -168,28 +170,4 @@ fn succeed(arguments: &Arguments, problem: &Problem, scale: Option<f64>, certifi
     lines.extend(arguments.output.as_ref().map(|path| format!("wrote {} ({size} kB)", shown(path))));
     output::print_verdict("certified", true, &lines.join("\n"))?;
     Ok(Status::Success)
-}
-
-fn fail(arguments: &Arguments, failure: &Failure) -> Outcome {
-    let (finding, advice) = (failure.to_string(), failure.advice());
-    let advice_line = if advice.is_empty() { String::new() } else { format!("\n  help: {}", printable(advice)) };
-    let kind = match failure.kind() {
-        FailureKind::BadRequest => return Err(Error(format!("{}{advice_line}", printable(&finding)))),
-        FailureKind::LooksFalse => "looks-false",
-        FailureKind::TubeTooWide => "tube-too-wide",
-        FailureKind::Undefined => "undefined",
-        FailureKind::TimedOut => "timed-out",
-    };
-    if arguments.json {
-        // The reason is whole by itself, for a script that shows nothing else.
-        let reason = if advice.is_empty() { finding } else { format!("{finding}; {advice}") };
-        output::print_json(&json!({"status": "not-certified", "reason": reason, "kind": kind, "advice": advice}))?;
-    } else {
-        let rest = format!(": {}\n  {}{advice_line}", shown(&arguments.problem), printable(&finding));
-        output::print_verdict("not certified", false, &rest)?;
-    }
-    if let Some(old) = arguments.output.as_ref().filter(|path| path.is_file()) {
-        output::note(&format!("note: {} is from an earlier run, and is left as it was", shown(old)));
-    }
-    Ok(Status::NotProved)
 }

@@ -3,7 +3,7 @@
 use clap::{CommandFactory, Parser};
 
 use super::exit::{Outcome, Status};
-use super::{certify, check, export, init, output, report, schema, simulate};
+use super::{certify, check, export, init, output, report, schema, simulate, synthesize};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -22,6 +22,7 @@ Exit codes:
 pub enum Command {
     Certify(certify::Arguments),
     Check(check::Arguments),
+    Synthesize(synthesize::Arguments),
     Export(export::Arguments),
     Report(report::Arguments),
     Simulate(simulate::Arguments),
@@ -41,6 +42,7 @@ pub fn run(command: Command) -> Outcome {
     match command {
         Command::Certify(arguments) => certify::run(&arguments),
         Command::Check(arguments) => check::run(&arguments),
+        Command::Synthesize(arguments) => synthesize::run(&arguments),
         Command::Export(arguments) => export::run(&arguments),
         Command::Report(arguments) => report::run(&arguments),
         Command::Simulate(arguments) => simulate::run(&arguments),

@@ -10,6 +10,8 @@ mod commands;
 mod exit;
 #[cfg(feature = "full")]
 mod export;
+#[cfg(feature = "full")]
+mod failure;
 mod files;
 #[cfg(feature = "full")]
 mod init;
@@ -23,6 +25,8 @@ mod schema;
 #[cfg(feature = "full")]
 mod simulate;
 mod summary;
+#[cfg(feature = "full")]
+mod synthesize;
 #[cfg(feature = "full")]
 mod trace;
 

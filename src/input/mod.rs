@@ -25,6 +25,8 @@ use entry::Entry;
 use error::Mistake;
 pub use error::ProblemError;
 use repair::Repaired;
+#[cfg(feature = "full")]
+pub(crate) use spelling::name as name_spelling;
 
 /// The most bytes in a problem file or a pattern file.
 const FILE_BYTES: usize = 4 << 20;
@@ -57,7 +59,6 @@ pub struct Problem {
     /// Present if the file has `control.inputs`.
     pub(crate) synthesis: Option<Synthesis>,
     /// The file as valid TOML, with its comments and layout, for rewriting.
-    #[allow(dead_code)]
     pub(crate) source: String,
     /// The file, if the problem came from one.
     pub(crate) path: Option<PathBuf>,
@@ -85,7 +86,7 @@ pub(crate) struct Synthesis {
 
 /// A value that an input may take.
 #[derive(Clone, Debug)]
-#[allow(dead_code)]
+#[cfg_attr(not(feature = "full"), allow(dead_code))]
 pub(crate) struct Choice {
     /// The exact value, spelt as in a statement.
     pub text: String,

@@ -33,7 +33,7 @@ fn lowered_superscript(c: char) -> Option<char> {
 }
 
 /// A declared name, as expressions spell it.
-pub(super) fn name(written: &str) -> String {
+pub(crate) fn name(written: &str) -> String {
     let name: String = written.trim().chars().filter(|&c| !is_invisible(c)).map(plain_character).collect();
     if name == "π" { "pi".into() } else { name }
 }

@@ -41,6 +41,8 @@ pub enum FailureKind {
     TubeTooWide,
     /// An expression may be undefined.
     Undefined,
+    /// Synthesis found no pattern that meets the bounds.
+    NoPattern,
     /// Time ran out.
     TimedOut,
     /// The request makes no sense for this problem, such as scaling a set that is a point.

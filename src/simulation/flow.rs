@@ -17,7 +17,8 @@ pub struct Flow<'a> {
     remainders: &'a [usize],
 }
 
-fn value(function: Function, x: f64) -> f64 {
+/// The function at `x`.
+pub fn value(function: Function, x: f64) -> f64 {
     match function {
         Function::Whole(exponent) => x.powi(exponent),
         Function::Power(exponent) => x.powf(exponent.middle()),

@@ -13,7 +13,7 @@ mod survey;
 mod timeline;
 
 pub(crate) use ensemble::{Ensemble, Request, Role, Trajectory, affordable_periods};
-pub use flow::Flow;
+pub use flow::{Flow, value as function_value};
 pub use integrator::{Integrator, Stall, Stride};
 pub use orbit::{NoOrbit, Orbit, find_orbit};
 pub(crate) use quantity::Quantity;

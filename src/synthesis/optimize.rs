@@ -1,0 +1,61 @@
+//! The best pattern that can be found within the judge's limits.
+
+use super::descent::descend;
+use super::judge::{Judge, Scored, best_of};
+use super::menu::Pattern;
+use super::relax::{relax, rounded};
+use super::seeds;
+use crate::Failure;
+
+/// The work allowed for relaxing one seed, and for one descent, in arithmetic operations.
+const RELAXATION_WORK: f64 = 1.5e9;
+const DESCENT_WORK: f64 = 1.5e9;
+/// How many relaxed seeds are rounded and descended from.
+const DESCENTS: usize = 3;
+
+/// Relaxes each seed, rounds the best results, and descends from those and from the best seed.
+fn polish(judge: &Judge, seeds: Vec<Scored>) -> Result<Option<Scored>, Failure> {
+    let (plant, watch) = (&judge.task.plant, judge.task.watch);
+    let (mut relaxed, stages) = (Vec::new(), seeds.len() + DESCENTS + 1);
+    for (done, seed) in seeds.iter().enumerate() {
+        watch.report("polishing", done, stages)?;
+        relaxed.push(relax(judge, &seed.pattern, RELAXATION_WORK)?);
+    }
+    relaxed.sort_by(|a, b| a.findings.score.merit(1e3).total_cmp(&b.findings.score.merit(1e3)));
+    relaxed.dedup_by(|a, b| (a.findings.score.merit(1e3) - b.findings.score.merit(1e3)).abs() < 1e-6);
+    let mut starts = Vec::from_iter(best_of(seeds));
+    for point in relaxed.iter().take(DESCENTS) {
+        let roundings = [1.0, 0.0].map(|carried| rounded(plant, &point.values, carried));
+        let start = judge.best(roundings.into())?;
+        starts.extend(start.filter(|start| starts.iter().all(|other| other.pattern != start.pattern)));
+    }
+    let mut ends = Vec::new();
+    for start in starts {
+        watch.report("polishing", stages - DESCENTS - 1 + ends.len(), stages)?;
+        ends.push(descend(judge, start, DESCENT_WORK)?);
+    }
+    Ok(best_of(ends))
+}
+
+/// Searches near a pattern, and if `is_thorough` afresh as well.
+pub fn optimize(judge: &Judge, known: &Pattern, is_thorough: bool) -> Result<Scored, Failure> {
+    let plant = &judge.task.plant;
+    let known = Scored { score: judge.findings(&plant.menu.values(known)).score, pattern: known.clone() };
+    if let Some(patterns) = seeds::every_pattern(judge) {
+        return Ok(judge.best(patterns)?.unwrap_or(known));
+    }
+    let mut seeds = vec![known.clone()];
+    if is_thorough {
+        seeds.extend(seeds::plain(judge)?);
+        if !plant.request.is_periodic {
+            seeds.extend(seeds::from_center(judge)?);
+        }
+    }
+    let mut best = polish(judge, seeds)?.unwrap_or(known);
+    if is_thorough && plant.needs_cycle() {
+        let found = polish(judge, Vec::from_iter(seeds::around_cycle(judge, &best.pattern)?))?;
+        best = found.filter(|found| found.score.beats(&best.score)).unwrap_or(best);
+    }
+    // A linear program that time cut short must not have changed the result.
+    judge.task.watch.remaining().map(|_| best)
+}

@@ -1,0 +1,33 @@
+//! The shipped problems, at full size.
+
+use tubecert::{Problem, Synthesized};
+
+use crate::oracle::{assert_near, patient};
+use crate::support::shipped;
+
+fn example(name: &str) -> Problem {
+    Problem::load(shipped(&format!("examples/synthesize/{name}.toml"))).unwrap()
+}
+
+fn solved(name: &str) -> Synthesized {
+    tubecert::synthesize(&example(name), &patient()).unwrap()
+}
+
+#[test]
+fn the_bioreactor_beats_the_paper() {
+    assert_near(solved("bioreactor").objective().unwrap(), 3.66446, 5e-6);
+}
+
+#[test]
+fn a_periodic_feed_beats_a_steady_one_of_the_same_mean() {
+    let found = solved("bioreactor_mean_feed");
+    assert!(found.objective().unwrap() >= 3.0553, "{:?}", found.objective());
+    assert_near(found.pattern("Sf").unwrap().iter().sum::<f64>() / 48.0, 32.9, 0.01 + 1e-8);
+}
+
+#[test]
+fn the_boost_converter_gets_the_best_of_its_patterns() {
+    assert_near(solved("boost_converter").objective().unwrap(), 0.04913, 5e-6);
+    let unpolished = tubecert::synthesis::unpolished_objective(&example("boost_converter"));
+    assert_near(unpolished.unwrap().unwrap(), 0.04913, 5e-6);
+}

@@ -1,0 +1,14 @@
+//! Synthesis, against answers that are worked out here by other means.
+#![cfg(feature = "full")]
+
+#[allow(dead_code)]
+#[path = "../cli/support.rs"]
+mod support;
+
+mod all_starts;
+mod command;
+mod examples;
+mod horizons;
+mod optimality;
+mod oracle;
+mod rewriting;
