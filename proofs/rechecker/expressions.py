@@ -90,6 +90,7 @@ class Scope:
                 op.value = op.apply(a, b)
             op.whole = operator in ("+", "-", "*", "neg") and all(x.whole for x in operands)
             self.met[key] = op
+            require(len(self.met) <= 10**6, "limit", "the problem has too many operations")
         return self.met[key]
 
     def call(self, name: str, argument: Op) -> Op:

@@ -5,7 +5,7 @@ from flint import arb, arb_poly
 from .intervals import NOTHING, ZERO, Interval, norm, root, total, within
 from .linear import Form, Linearisation
 from .operations import Op
-from .polynomials import NULL, add, bound, nonnegative, split, times
+from .polynomials import NULL, add, bound, nonnegative, split
 from .problem import Bound
 from .sections import Section, definite_throughout
 from .tubes import Sweep
@@ -19,7 +19,7 @@ def _envelope(a: Form) -> tuple[arb_poly, arb_poly]:
         [a.terms.get(x, NULL) for x in g] for g in problem.groups + [[p] for p in problem.unknowns]
     ]
     spread = NULL
-    for square in [a.pairing(a), *(add(times(c, c) for c in group) for group in groups)]:
+    for square in [a.pairing(a), *(add(c * c for c in group) for group in groups)]:
         z = root(bound(square).hi)
         if not z.is_zero():
             spread += (square * (1 / z) + z) * 0.5

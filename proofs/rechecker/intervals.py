@@ -1,7 +1,6 @@
 """Intervals with exact ends, for wide ranges, whose products Arb's balls would overestimate."""
 
 from collections.abc import Callable, Iterable
-from functools import reduce
 
 from flint import arb
 
@@ -30,11 +29,9 @@ class Interval:
     __slots__ = ("hi", "lo")
 
     def __init__(self, *balls: arb) -> None:
-        # Unlike Python's, Arb's `min` and `max` pass NaN on.
-        self.lo = reduce(arb.min, balls).lower()
-        self.hi = reduce(arb.max, balls).upper()
-        if not (self.lo.is_finite() and self.hi.is_finite()):
+        if not all(map(arb.is_finite, balls)):
             raise RejectionError("undefined", "a value may be undefined or infinite")
+        self.lo, self.hi = min(map(arb.lower, balls)), max(map(arb.upper, balls))
 
     def __add__(self, other: "Interval") -> "Interval":
         return Interval(self.lo + other.lo, self.hi + other.hi)

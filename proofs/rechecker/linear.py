@@ -41,7 +41,7 @@ class Form:
         """`a_e^T Q b_e`."""
         index, q = self.step.index, self.step.sweep.shape
         a, b = ([(index[x], c) for x, c in f.terms.items() if x in index] for f in (self, other))
-        return add(times(c, add(times(q[max(i, j)][min(i, j)], d) for j, d in b)) for i, c in a)
+        return add(c * add(q[max(i, j)][min(i, j)] * d for j, d in b) for i, c in a)
 
     @cached_property
     def width(self) -> arb:

@@ -75,12 +75,20 @@ def _table(polynomials: Sequence[arb_poly], degree: int) -> arb_mat:
 
 
 def bound(p: arb_poly) -> Interval:
-    """The range, from the Bernstein coefficients on each half of [-1, 1]."""
+    """The range, from Bernstein coefficients, halving up to 5 times around each extreme."""
     if p.degree() <= 0:
         return Interval(p[0])
     degree = max(DEGREE, p.degree())
     row = _table([p], degree)
-    return Interval(*(x for half in (0, 1) for x in (row * _conversion(degree, half, 2)).entries()))
+
+    def over(piece: int, pieces: int) -> Interval:
+        points = (row * _conversion(degree, piece, pieces)).entries()
+        hull, ends = Interval(*points), Interval(points[0], points[-1])
+        if pieces == 32 or (ends.lo <= hull.lo and hull.hi <= ends.hi):
+            return hull
+        return over(2 * piece, 2 * pieces).hull(over(2 * piece + 1, 2 * pieces))
+
+    return over(0, 1)
 
 
 def sup(p: arb_poly) -> arb:

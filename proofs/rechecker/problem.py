@@ -69,6 +69,7 @@ class Problem:
         definitions = fields["definitions"].named("value")
         for name, value in parameters + definitions:
             scope.declare(name, value, value)
+        self._inf_is_named = "inf" in dict(parameters + definitions)
         most = max(len(states), len(unknowns), len(box) + len(ball), len(inputs))
         node.check(most <= 100, "limit", "has over 100 variables of one kind")
 
@@ -96,7 +97,9 @@ class Problem:
         named |= {name: scope.resolve(name) for name, _ in definitions}
         self.safe = self._bounds(fields["safe"], named, "safe")
         self.target = self._bounds(fields["target"], named, "target")
-        node.check(len(self.safe + self.target) <= 1000, "limit", "has over 1,000 bounds")
+        bounds = self.safe + self.target
+        small = len(bounds) <= 1000 and sum(len(walk([b.op])) for b in bounds) <= 20_000
+        node.check(small, "limit", "has too many bounds, or operations in them")
         # The expression whose mean is wanted, or the goals of some states by their position.
         self.objective = self._objective(fields["objective"]) if "objective" in fields else None
 
@@ -152,6 +155,8 @@ class Problem:
         bounds = []
         for name, pair in node.named("range"):
             pair.check(name in named, "unknown-name", f"{name!r} is not a state or a definition")
+            infinite = any(end.text() in ("-inf", "inf") for end in pair.items(2))
+            pair.check(not (infinite and self._inf_is_named), "name", "`inf` is ambiguous")
             low, high = (
                 None if end.text() == infinity else self._scope.constant(end)
                 for end, infinity in zip(pair.items(2), ("-inf", "inf"), strict=True)
