@@ -3,7 +3,7 @@
 //! After each slot, one trajectory is kept for each grid point that represents any: the one whose cost
 //! so far plus cost to go is least. It keeps its true state, so nothing is lost by snapping. The cost to
 //! go is the value function's, on as fine a grid as the work allows. It also decides which
-//! representatives are dropped when there are too many.
+//! representatives are dropped when there are too many, and which runners-up stay when there are few.
 
 use std::collections::{HashMap, HashSet};
 
@@ -23,7 +23,7 @@ const GUIDE_WORK: f64 = 6e8;
 const FORWARD_WORK: f64 = 3e9;
 const GUIDE_MODES: usize = 9;
 const FORWARD_MODES: f64 = 1024.0;
-/// The most representatives kept after a slot.
+/// The most trajectories kept after a slot.
 const WIDTH: f64 = 20_000.0;
 /// The groups into which running averages are sorted. Each has an equal claim on the width.
 const STRATA: f64 = 64.0;
@@ -54,6 +54,8 @@ struct Pass<'a> {
     task: &'a Task<'a>,
     guide: ValueFunction<'a>,
     modes: Vec<Vec<f64>>,
+    /// The most trajectories kept after a slot.
+    width: usize,
 }
 
 fn guide<'a>(course: &'a Course) -> Result<ValueFunction<'a>, Failure> {
@@ -78,7 +80,7 @@ pub fn best_patterns(course: &Course, start: &[f64]) -> Result<Vec<Pattern>, Fai
     let modes = plant.menu.modes((branches / 16.0).clamp(2.0, FORWARD_MODES) as usize);
     // Sorting and keeping a representative costs about as much as a few branches.
     let width = (branches / (modes.len() + 8) as f64).clamp(1.0, WIDTH) as usize;
-    let pass = Pass { task, guide, modes: modes.iter().map(|mode| plant.menu.values(mode)).collect() };
+    let pass = Pass { task, guide, modes: modes.iter().map(|mode| plant.menu.values(mode)).collect(), width };
 
     let mut front = Front { carried: vec![start.to_vec()], penalties: vec![0.0] };
     let mut origins: Vec<Vec<u32>> = Vec::with_capacity(slots);
@@ -102,18 +104,23 @@ pub fn best_patterns(course: &Course, start: &[f64]) -> Result<Vec<Pattern>, Fai
 }
 
 /// The best branch of each cell, and of those the best `width`, taken from the strata in turn if asked.
+/// Any room that is left goes to the best of the rest.
 fn select(mut branches: Vec<Branch>, width: usize, is_stratified: bool) -> Vec<Branch> {
     branches.par_sort_unstable_by(|a, b| a.rank.total_cmp(&b.rank).then(a.origin.cmp(&b.origin)));
-    let mut cells = HashSet::new();
+    let (mut cells, mut taken) = (HashSet::new(), HashMap::<u64, usize>::new());
     let is_one_stratum = !is_stratified || branches.iter().all(|branch| branch.stratum == branches[0].stratum);
-    let distinct = branches.into_iter().filter(|branch| cells.insert(branch.cell));
-    if is_one_stratum {
-        return distinct.take(width).collect();
+    let mut turns = Vec::new();
+    for branch in branches {
+        let turn = match cells.insert(branch.cell) {
+            true if is_one_stratum => 0,
+            true => *taken.entry(branch.stratum).and_modify(|count| *count += 1).or_default(),
+            false => usize::MAX,
+        };
+        turns.push((turn, branch));
+        if is_one_stratum && cells.len() == width {
+            break;
+        }
     }
-    let mut counts: HashMap<u64, usize> = HashMap::new();
-    let mut turns: Vec<_> = distinct
-        .map(|branch| (*counts.entry(branch.stratum).and_modify(|count| *count += 1).or_default(), branch))
-        .collect();
     turns.sort_by_key(|(turn, _)| *turn);
     turns.into_iter().take(width).map(|(_, branch)| branch).collect()
 }
@@ -155,10 +162,11 @@ impl Pass<'_> {
         [cells, strata]
     }
 
-    /// Every branch that does not fail, less some that a neighbour in the same cell beats.
+    /// Every branch that does not fail, less some that a neighbour in the same cell beats if they are many.
     fn expand(&self, front: &Front, slot: usize) -> Vec<Branch> {
         const CHUNK: usize = 16 * LANES;
         let (course, count) = (self.guide.course, front.carried.len() * self.modes.len());
+        let is_crowded = count > 4 * self.width;
         let chunk = |stepper: &mut Stepper, number: usize| {
             let mut branches: Vec<Branch> = Vec::new();
             for first in (number * CHUNK..count.min((number + 1) * CHUNK)).step_by(LANES) {
@@ -174,8 +182,9 @@ impl Pass<'_> {
                     let branch = Branch { origin, cell: cells[lane], stratum: strata[lane], penalty, rank };
                     match branches.last_mut() {
                         _ if !rank.is_finite() => {}
-                        Some(last) if last.cell == branch.cell && last.rank <= rank => {}
-                        Some(last) if last.cell == branch.cell => *last = branch,
+                        Some(last) if is_crowded && last.cell == branch.cell => {
+                            *last = if rank < last.rank { branch } else { *last };
+                        }
                         _ => branches.push(branch),
                     }
                 }

@@ -12,6 +12,8 @@ const RELAXATION_WORK: f64 = 1.5e9;
 const DESCENT_WORK: f64 = 1.5e9;
 /// How many relaxed seeds are rounded and descended from.
 const DESCENTS: usize = 3;
+/// The most passes of dynamic programming around a cycle, each from the best cycle so far.
+const CYCLE_PASSES: usize = 3;
 
 /// Relaxes each seed, rounds the best results, and descends from those and from the best seed.
 fn polish(judge: &Judge, seeds: Vec<Scored>) -> Result<Option<Scored>, Failure> {
@@ -52,9 +54,10 @@ pub fn optimize(judge: &Judge, known: &Pattern, is_thorough: bool) -> Result<Sco
         }
     }
     let mut best = polish(judge, seeds)?.unwrap_or(known);
-    if is_thorough && plant.needs_cycle() {
+    for _ in 0..if is_thorough && plant.needs_cycle() { CYCLE_PASSES } else { 0 } {
         let found = polish(judge, Vec::from_iter(seeds::around_cycle(judge, &best.pattern)?))?;
-        best = found.filter(|found| found.score.beats(&best.score)).unwrap_or(best);
+        let Some(better) = found.filter(|found| found.score.beats(&best.score)) else { break };
+        best = better;
     }
     // A linear program that time cut short must not have changed the result.
     judge.task.watch.remaining().map(|_| best)

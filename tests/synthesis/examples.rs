@@ -16,6 +16,7 @@ fn solved(name: &str) -> Synthesized {
 #[test]
 fn the_bioreactor_beats_the_paper() {
     assert_near(solved("bioreactor").objective().unwrap(), 3.66446, 5e-6);
+    assert!(tubecert::synthesis::unpolished_objective(&example("bioreactor")).unwrap().unwrap() >= 3.664);
 }
 
 #[test]

@@ -49,6 +49,24 @@ fn a_mean_with_two_inputs_a_fixed_one_time_and_uneven_slots_is_the_least() {
 }
 
 #[test]
+fn merging_trajectories_on_the_grid_keeps_the_optimum() {
+    // The patterns outnumber the trajectories that are kept by fifty to one.
+    let text = r#"
+        dynamics.x = "u - x"
+        initial.center.x = 0.9
+        control = { tau = 0.25, inputs.u = [0, 1] }
+        objective.minimize = "(x - 0.37)^2"
+        synthesis = { slots = 20, grid = 500, domain.x = [0, 1] }
+    "#;
+    let advance = |_, u: f64, [x, sum]: [f64; 2]| {
+        let [end, integral, square] = lag(x, u, 0.25);
+        [end, sum + square - 0.74 * integral + 0.37 * 0.37 * 0.25]
+    };
+    let optimum = least(0..20, &[0.0, 1.0], [0.9, 0.0], &advance, &|end| end[1] / 5.0);
+    assert_near(unpolished_objective(&parsed(text)).unwrap().unwrap(), optimum, 1e-8);
+}
+
+#[test]
 fn a_stiff_system_is_followed_with_short_steps() {
     let text = r#"
         dynamics = { x = "y - x", y = "300*(u - y)" }
