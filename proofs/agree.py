@@ -8,6 +8,7 @@ The exit code is 0 if all that holds, 1 if not, and 2 if tubecert or the files a
 import argparse
 import os
 import shutil
+import signal
 import subprocess
 import sys
 import time
@@ -56,4 +57,5 @@ def main() -> int:
 
 
 if __name__ == "__main__":
+    signal.signal(signal.SIGPIPE, signal.SIG_DFL)  # end quietly if the reader has gone
     sys.exit(main())

@@ -6,6 +6,7 @@ The exit code is 0 if all are valid, 1 if one is rejected, and 2 if a file canno
 import argparse
 import io
 import os
+import signal
 import sys
 from concurrent.futures.process import BrokenProcessPool
 from pathlib import Path
@@ -51,4 +52,5 @@ def main() -> int:
 
 
 if __name__ == "__main__":
+    signal.signal(signal.SIGPIPE, signal.SIG_DFL)  # end quietly if the reader has gone
     sys.exit(main())
