@@ -7,10 +7,12 @@ mod figures;
 mod format;
 mod fuzz;
 mod inequalities;
+mod joins;
 mod lemmas;
 mod limits;
 mod linearization;
 #[cfg(feature = "full")]
 mod mutation;
+mod shipped;
 mod support;
 mod verdict;

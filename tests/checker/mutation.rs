@@ -7,7 +7,7 @@ use tubecert::check::{Snapshot, derive};
 use tubecert::problem::System;
 use tubecert::simulation::{Grid, Matrix, Scenario, Vector};
 
-use crate::support::{Dice, all_valid, judge, places, rounds, valid};
+use crate::support::{Dice, all_valid, judge, parsed_in, places, rounds, valid};
 
 /// How many periods a trajectory is followed for, at most.
 const PERIODS: usize = 6;
@@ -76,8 +76,11 @@ fn choose(certificate: &Value, dice: &mut Dice) -> Vec<String> {
 #[test]
 fn changes_up_to_the_edge_of_acceptance_keep_every_trajectory() {
     let (mut accepted, mut rejected) = (0, 0);
-    for (name, certificate) in all_valid() {
-        for seed in 0..rounds(12) {
+    // The search's own certificates have little to spare, so a wrong acceptance would show in them.
+    let shipped = ["certificates", "certificates/euler"].into_iter().flat_map(parsed_in);
+    let small = shipped.filter(|(_, certificate)| certificate.to_string().len() < 45_000);
+    for (name, certificate) in all_valid().into_iter().chain(small) {
+        for seed in 0..rounds(8) {
             let mut dice = Dice::new(seed);
             let leaves = choose(&certificate, &mut dice);
             let (mut good, mut bad, mut furthest) = (0.0, *dice.pick(&[-1.0, 0.5, 4.0]), None);

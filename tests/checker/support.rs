@@ -33,10 +33,14 @@ pub fn json(text: &str) -> Value {
     serde_json::from_str(text).unwrap_or_else(|error| panic!("{error} in {text}"))
 }
 
+pub fn parsed_in(folder: &str) -> Vec<(String, Value)> {
+    let parse = |(name, bytes): (String, Vec<u8>)| (name, serde_json::from_slice(&bytes).unwrap());
+    certificates_in(folder).into_iter().map(parse).collect()
+}
+
 /// Every valid certificate of the corpus, with its name.
 pub fn all_valid() -> Vec<(String, Value)> {
-    let parse = |(name, bytes): (String, Vec<u8>)| (name, serde_json::from_slice(&bytes).unwrap());
-    certificates_in("tests/corpus/valid").into_iter().map(parse).collect()
+    parsed_in("tests/corpus/valid")
 }
 
 pub fn valid(name: &str) -> Value {
