@@ -5,7 +5,7 @@ use super::markup::{element, table};
 use crate::Verdict;
 use crate::arith::Interval;
 use crate::arith::decimal::{Rounded, down};
-use crate::problem::Objective;
+use crate::problem::{Objective, Ranged};
 
 fn span([low, high]: [f64; 2]) -> String {
     format!("{} to {}", Rounded(low), Rounded(high))
@@ -46,19 +46,29 @@ pub fn words(verdict: &Verdict) -> String {
             Rounded(verdict.contraction()),
         ),
     ];
-    for (bounds, part, when) in [
-        (&statement.safe, "safe", "at all times".into()),
-        (&statement.target, "target", format!("from {} on", entry(verdict))),
-    ] {
-        points.extend(match &bounds[..] {
-            [] => None,
-            [only] => Some(format!("The {part} bound on {} holds {when}.", only.name)),
-            all => Some(format!("The {part} bounds on {} quantities hold {when}.", all.len())),
-        });
-    }
+    points.extend(bounds_kept(&statement.safe, "safe", "At all times"));
+    points.extend(bounds_kept(&statement.target, "target", &format!("From {} on", entry(verdict))));
     points.extend(objective(verdict));
     let items: String = points.iter().map(|point| element("li", point)).collect();
     format!("{}<ol>\n{items}</ol>\n", element("p", &format!("{}:", cases.join(", and "))))
+}
+
+/// A bound, as the problem has it.
+fn required(Ranged { range: [low, high], .. }: &Ranged) -> String {
+    match (low.as_str(), high.as_str()) {
+        (low, "inf") => format!("at least {low}"),
+        ("-inf", high) => format!("at most {high}"),
+        (low, high) => format!("between {low} and {high}"),
+    }
+}
+
+fn bounds_kept(bounds: &[Ranged], part: &str, when: &str) -> Option<String> {
+    let each: Vec<String> = bounds.iter().map(|bound| format!("{} is {}", bound.name, required(bound))).collect();
+    match each.len() {
+        0 => None,
+        1..=4 => Some(format!("{when}, the {part} bounds hold: {}.", each.join("; "))),
+        count => Some(format!("{when}, the {part} bounds on {count} quantities hold. They are listed under Margins.")),
+    }
 }
 
 fn objective(verdict: &Verdict) -> Option<String> {
@@ -86,13 +96,8 @@ pub fn margins(verdict: &Verdict) -> String {
     let rows = verdict.bounds().into_iter().zip(stated).map(|(bound, stated)| {
         let when =
             if bound.part == "safe" { "safe, always".into() } else { format!("target, from {}", entry(verdict)) };
-        let required = match bound.required.map(f64::is_finite) {
-            [true, false] => format!("at least {}", stated.range[0]),
-            [false, true] => format!("at most {}", stated.range[1]),
-            _ => stated.range.join(" to "),
-        };
         let (low, high) = (margin(bound.proved[0], bound.required[0]), margin(bound.required[1], bound.proved[1]));
-        vec![label(statement, &bound.name), when, required, span(bound.proved), low, high]
+        vec![label(statement, &bound.name), when, required(stated), span(bound.proved), low, high]
     });
     match table("figures", &["Quantity", "Bound", "Required", "Proved", "Margin below", "Margin above"], rows) {
         none if none.is_empty() => element("p", "The problem sets no safe or target bound."),

@@ -1,7 +1,7 @@
 //! Reads back what an SVG file draws.
 
-pub const ENTRY_TUBE: &str = "fill=\"#D3E3F4\"";
-pub const CYCLE_TUBE: &str = "fill=\"#9CC3E8\"";
+pub const ENTRY_TUBE: &str = "fill=\"#DBE8F6\"";
+pub const CYCLE_TUBE: &str = "fill=\"#A9CBEC\"";
 pub const WORST_CASE: &str = "stroke=\"#D9730D\"";
 pub const SAFE_BOUND: &str = "stroke=\"#C62828\"";
 

@@ -41,6 +41,8 @@ fn the_page_has_the_checkers_figures_in_order() {
         // The certificate itself claims only an entry time of 1.5, a radius of 1 and a contraction of 0.9.
         format!("From t = 1 h on, and for ever, the state stays in a tube, within {} of", verdict["radius"]),
         format!("shrinks to {} of", verdict["contraction"]),
+        "At all times, the safe bounds hold: x is between -0.5 and 0.4.".into(),
+        "From t = 1 h on, the target bounds hold: double is at most 0.5.".into(),
         format!("The mean of x + u is {} to", verdict["objective"]["first_period"][0]),
         "One tank, left alone.".into(),
         "<td>dx/dt</td><td>=</td><td>-k*x + w</td>".into(),
@@ -69,7 +71,7 @@ fn margins_are_rounded_down() {
     let row = |part: &str| page.lines().find(|line| line.contains(part)).unwrap();
     // The widest section has the radius sqrt(0.07) = 0.26458, and on the cycle 0.2.
     assert!(row("safe, always").ends_with("<td>0.235</td><td>0.135</td></tr>"), "{}", row("safe, always"));
-    assert!(row("at most 0.5").contains("<td>no bound</td><td>0.099"), "{}", row("at most 0.5"));
+    assert!(row("target, from").contains("<td>no bound</td><td>0.099"), "{}", row("target, from"));
 }
 
 #[test]

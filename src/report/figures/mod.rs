@@ -90,7 +90,7 @@ pub fn plots(verdict: &Verdict, file: &str, sha256: &str, plane: Option<[usize; 
         lap: Scene { slices: Slices::new(verdict, &last, entry, plane), window: last, heading: "One lap".into() },
         title: title(statement, file),
         footer: format!(
-            "Proved: in the cycle tube from t = {} on, radius {}, contraction {}. Lines are simulated. Certificate {sha256:.12}",
+            "Proved: in the cycle tube from t = {} on, radius {}, contraction {}. Certificate {sha256:.12}",
             timed(statement, Rounded(verdict.entry_time())),
             Rounded(verdict.radius()),
             Rounded(verdict.contraction()),

@@ -38,7 +38,10 @@ fn panel(scene: &Scene, lap: &Scene, plane: [usize; 2]) -> Panel {
     let periods = (window.length() / window.ensemble.system.period.middle()).round().max(1.0) as usize;
     let chosen = window.chosen(plane[0]);
     let shown = &chosen[chosen.len().saturating_sub(TURNS / periods)..];
-    marks.extend(shown.iter().map(|&(ink, trajectory)| Mark::Curve(ink, path(trajectory))));
+    // Trajectories on their way in go behind the cycle tube, which they would otherwise hide.
+    let place = marks.iter().position(|mark| runs.len() > 1 && matches!(mark, Mark::Polygon(Ink::CycleTube, _)));
+    let place = place.unwrap_or(marks.len());
+    marks.splice(place..place, shown.iter().map(|&(ink, trajectory)| Mark::Curve(ink, path(trajectory))));
     for Run { slices, .. } in &lap.slices.0 {
         let centers: Vec<Point> = slices.iter().map(|slice| plane.map(|state| slice.center[state])).collect();
         marks.extend([Mark::Dot(Ink::LapStart, centers[0]), Mark::Curve(Ink::Center, centers)]);

@@ -10,8 +10,8 @@ const SHEET_ROWS: usize = 8;
 const OVERVIEW_ROWS: usize = 3;
 
 const CAPTION: &str = "Every solution stays in the shaded tubes. The middle column is one lap of the cycle tube, on its \
-    own scale, and the right column is the same lap with the centre taken away. The lines are simulated, and are no \
-    part of the proof: some have random disturbances, and the worst cases are steered to push one quantity furthest.";
+    own scale, and the right column is the same lap with the centre taken away. Simulated lines are no part of the \
+    proof: some have random disturbances, and each worst case is steered to push one quantity furthest.";
 
 /// The first few states, small enough to go in a README or a slide.
 pub(super) fn overview(scenes: &Scenes) -> Plot {
@@ -56,6 +56,7 @@ fn histories(scenes: &Scenes, quantity: usize) -> [Panel; 2] {
         };
         window.panel(quantity, [areas, window.disturbed(quantity), lines].concat(), target_from)
     });
+    panels[0].marks.extend(entry.map(|time| Mark::Upright(Ink::EntryTime, time)));
     panels[1].y.label.clear();
     panels
 }

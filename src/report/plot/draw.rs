@@ -203,6 +203,7 @@ impl Canvas<'_> {
             Mark::Curve(ink, points) => runs(points).iter().try_for_each(|run| self.line(*ink, run)),
             Mark::Polygon(ink, points) => self.area(*ink, &runs(points).concat()),
             Mark::Dot(ink, point) => self.dot(*ink, placed(*point)),
+            Mark::Upright(ink, x) => self.line(*ink, &[[*x, f64::MIN], [*x, f64::MAX]].map(placed)),
             Mark::Band(ink, columns) => {
                 let edge = |side: usize| {
                     let points: Vec<Point> = columns.iter().map(|column| [column[0], column[side]]).collect();

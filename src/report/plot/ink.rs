@@ -21,6 +21,7 @@ pub enum Ink {
     Claimed,
     Safe,
     Target,
+    EntryTime,
     Input,
     Zero,
 }
@@ -37,21 +38,22 @@ pub struct Pen {
 impl Ink {
     pub fn pen(self) -> Pen {
         let (colour, width, dashes, legend) = match self {
-            Self::EntryTube => (0xd3e3f4, 0.0, None, "entry tube"),
+            Self::EntryTube => (0xdbe8f6, 0.0, None, "entry tube"),
             Self::FunnelTube => (0xdcd6ef, 0.0, None, "funnel"),
-            Self::CycleTube => (0x9cc3e8, 0.0, None, "cycle tube"),
+            Self::CycleTube => (0xa9cbec, 0.0, None, "cycle tube"),
             Self::ProvedRange => (0xe3e8ee, 0.0, None, "proved range"),
             Self::Center => (0x0b3866, 1.4, None, "centre"),
             Self::LapStart => (0x0b3866, 0.0, None, "start of a lap"),
             Self::Nominal => (0x0b3866, 1.6, None, "nominal"),
-            Self::Random => (0x66717e, 0.6, None, "random"),
-            Self::Worst => (0xd9730d, 0.8, None, "worst cases"),
+            Self::Random => (0x66717e, 0.6, None, "simulated at random"),
+            Self::Worst => (0xd9730d, 0.8, None, "simulated worst case"),
             Self::Entry => (0x6aa3d8, 1.4, None, "entry tube"),
             Self::Funnel => (0x7d62bd, 1.4, None, "funnel"),
             Self::Cycle => (0x0b3866, 1.4, None, "cycle tube"),
             Self::Claimed => (0x444c56, 1.0, Some([5.0, 4.0]), "proved radius"),
             Self::Safe => (0xc62828, 1.4, Some([7.0, 4.0]), "safe bound"),
             Self::Target => (0x1b7f3b, 1.6, Some([2.0, 3.0]), "target bound"),
+            Self::EntryTime => (0x57606a, 1.0, Some([3.0, 3.0]), "entry time"),
             Self::Input => (0x30363d, 1.4, None, ""),
             Self::Zero => (0x8c959f, 1.0, None, ""),
         };
