@@ -49,6 +49,15 @@ impl<'a> Window<'a> {
         self.ensemble.timeline.end() - self.origin
     }
 
+    pub fn periods(&self) -> usize {
+        (self.moments()[self.moments.len() - 1].period - self.moments()[0].period) as usize + 1
+    }
+
+    /// Whether it has too many periods to tell one trajectory from another.
+    pub fn is_dense(&self) -> bool {
+        self.periods() > 48
+    }
+
     /// A panel over this window, tall enough for its marks.
     pub fn plain_panel(&self, label: &str, marks: Vec<Mark>) -> Panel {
         Panel { x: self.axis.clone(), y: Axis::padded(label, extent(&marks, 1)), marks, note: String::new() }
@@ -65,11 +74,9 @@ impl<'a> Window<'a> {
         self.chosen(quantity).into_iter().map(|(ink, one)| Mark::Graph(ink, self.graph(one, quantity))).collect()
     }
 
-    /// The disturbed trajectories to draw for a quantity. They are few if they oscillate too densely
-    /// to tell apart.
+    /// The disturbed trajectories to draw for a quantity. They are few in a dense window.
     pub fn chosen(&self, quantity: usize) -> Vec<(Ink, &'a Trajectory)> {
-        let periods = self.moments()[self.moments.len() - 1].period - self.moments()[0].period;
-        let (random, others) = if periods < 40 { (RANDOM, OTHER_WORST_CASES) } else { (2, 0) };
+        let (random, others) = if self.is_dense() { (2, 0) } else { (RANDOM, OTHER_WORST_CASES) };
         let of_role = |role| self.ensemble.trajectories.iter().filter(move |trajectory| trajectory.role == role);
         let name = self.ensemble.quantities[quantity].name;
         let (own, rest): (Vec<_>, Vec<_>) =
@@ -98,7 +105,7 @@ impl<'a> Window<'a> {
                 }
             }
         }
-        let note = if notes.is_empty() { String::new() } else { format!("off the scale: {}", notes.join(", ")) };
+        let note = if notes.is_empty() { String::new() } else { format!("off scale: {}", notes.join(", ")) };
         Panel { note, ..self.plain_panel(&label(self.statement, quantity.name), marks) }
     }
 

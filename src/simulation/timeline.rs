@@ -36,7 +36,7 @@ impl Timeline {
     pub fn new(system: &System, periods: u32, lap: u32) -> Self {
         let grid = Grid::new(system, (600 / periods as usize).clamp(4, 24));
         let (cells, lap, length) = (grid.0.len(), lap.min(periods), system.period.middle());
-        let coarse = (MOMENTS / periods as usize).clamp(16, 96).div_ceil(cells);
+        let coarse = (MOMENTS / periods as usize).clamp(16, LAP_MOMENTS).div_ceil(cells);
         let fine = (LAP_MOMENTS / lap as usize).max(96).div_ceil(cells);
         let moment = |cell: usize, share: f64| {
             let (period, Span(segment, from, to)) = ((cell / cells) as u32, grid.0[cell % cells]);

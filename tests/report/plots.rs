@@ -51,7 +51,7 @@ fn the_cycle_is_drawn_however_late_the_entry() {
     let folder = Folder::new();
     folder.write("a.cert.json", certificate.to_string()).tubecert("report a.cert.json --svg .").exits(0);
     let svg = folder.read("overview.svg");
-    assert!(labels(&svg).contains(&"funnel") && svg.contains("The first 400 periods"));
+    assert!(labels(&svg).contains(&"funnel") && svg.contains("The first 2 periods"));
     // The funnel is a hundred times wider, and the cycle tube still fills its own panel.
     assert!(matches!(extents(&svg, CYCLE_TUBE)[..], [lap] if lap.height() > 150.0));
 }

@@ -6,7 +6,7 @@ mod slices;
 mod states;
 
 use super::history::Window;
-use super::labels::{about, counted, timed, title};
+use super::labels::{counted, timed, title};
 use super::plot::{Figure, Row};
 use crate::Verdict;
 use crate::arith::decimal::Rounded;
@@ -62,13 +62,14 @@ impl Scenes<'_> {
 /// the phase plane, if there is to be one.
 pub fn plots(verdict: &Verdict, file: &str, sha256: &str, plane: Option<[usize; 2]>) -> Vec<Plot> {
     let (statement, system, lap) = (verdict.statement(), verdict.system(), verdict.periods());
-    let entry = match &verdict.certificate().proof {
+    let [arrival, entry] = match &verdict.certificate().proof {
         Proof::Ellipsoid(tubes) => entry_periods(tubes),
         Proof::Euler(proof) => entry_periods(&proof.tubes),
     };
     let affordable = affordable_periods(system);
-    let wanted = entry + u64::from(lap).max(entry / 4);
-    let periods = wanted.min(affordable.min(PERIODS).into()) as u32;
+    let (most, beyond) = (u64::from(affordable.min(PERIODS)), |periods: u64| periods + (periods / 4).max(lap.into()));
+    // A wait in the funnel that cannot be drawn to its end is cut short.
+    let periods = beyond(if entry < most { entry } else { arrival }).min(most) as u32;
     let request = Request { random: None, seed: 0, start: None };
     let approach = Ensemble::new(system, Timeline::new(system, periods, lap), request);
 
@@ -82,7 +83,7 @@ pub fn plots(verdict: &Verdict, file: &str, sha256: &str, plane: Option<[usize; 
     let (whole, last) = (Window::whole(statement, &approach), Window::last_lap(statement, &cycle));
     let heading = match u64::from(periods) > entry {
         true => "From the initial set".into(),
-        false => format!("The first {} (entry is at {})", counted(periods, "period"), about(verdict.entry_time(), 6)),
+        false => format!("The first {} (entry is later)", counted(periods, "period")),
     };
     let scenes = Scenes {
         verdict,
@@ -103,10 +104,11 @@ pub fn plots(verdict: &Verdict, file: &str, sha256: &str, plane: Option<[usize; 
     plots
 }
 
-/// The entry time, in periods.
-fn entry_periods<Start, Step>(tubes: &Tubes<Start, Step>) -> u64 {
+/// In periods, when the last entry tube ends, and the entry time.
+fn entry_periods<Start, Step>(tubes: &Tubes<Start, Step>) -> [u64; 2] {
     let waiting = tubes.funnel.as_ref().map_or(0, |funnel| u64::from(funnel.laps) * u64::from(funnel.tube.periods));
-    waiting + tubes.entry.tubes().iter().map(|tube| u64::from(tube.periods)).max().unwrap_or(0)
+    let arrival = tubes.entry.tubes().iter().map(|tube| u64::from(tube.periods)).max().unwrap_or(0);
+    [arrival, arrival + waiting]
 }
 
 /// The centre of the cycle tube's first section, for these symbols of the unknown constants.

@@ -13,7 +13,8 @@ const SIDE: u32 = 350;
 const TURNS: usize = 60;
 
 const CAPTION: &str = "The shadow that the tubes cast on the plane of two states. Where several entry tubes run side by \
-    side, the gaps between them are shaded too. The right panel is the cycle tube alone, on its own scale.";
+    side, the gaps between them are shaded too. The right panel is the cycle tube alone, on its own scale. A very thin tube \
+    is hidden by its centre line.";
 
 pub(super) fn plot(scenes: &Scenes, plane: [usize; 2]) -> Plot {
     let Scenes { approach, lap, .. } = scenes;
@@ -35,9 +36,8 @@ fn panel(scene: &Scene, lap: &Scene, plane: [usize; 2]) -> Panel {
         let [xs, ys] = plane.map(|state| window.graph(trajectory, state));
         xs.into_iter().zip(ys).map(|(x, y)| [x[1], y[1]]).collect()
     };
-    let periods = (window.length() / window.ensemble.system.period.middle()).round().max(1.0) as usize;
     let chosen = window.chosen(plane[0]);
-    let shown = &chosen[chosen.len().saturating_sub(TURNS / periods)..];
+    let shown = &chosen[chosen.len().saturating_sub(TURNS / window.periods())..];
     // Trajectories on their way in go behind the cycle tube, which they would otherwise hide.
     let place = marks.iter().position(|mark| runs.len() > 1 && matches!(mark, Mark::Polygon(Ink::CycleTube, _)));
     let place = place.unwrap_or(marks.len());

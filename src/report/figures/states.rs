@@ -54,7 +54,8 @@ fn histories(scenes: &Scenes, quantity: usize) -> [Panel; 2] {
             let nominal = Mark::Graph(Ink::Nominal, window.graph(&window.ensemble.trajectories[0], quantity));
             (proved_range(scenes, scene, quantity, target_from), vec![nominal])
         };
-        window.panel(quantity, [areas, window.disturbed(quantity), lines].concat(), target_from)
+        let simulated = if window.is_dense() { Vec::new() } else { window.disturbed(quantity) };
+        window.panel(quantity, [areas, simulated, lines].concat(), target_from)
     });
     panels[0].marks.extend(entry.map(|time| Mark::Upright(Ink::EntryTime, time)));
     panels[1].y.label.clear();

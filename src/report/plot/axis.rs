@@ -84,7 +84,7 @@ impl Axis {
 fn written(value: f64, size: f64, order: i32) -> String {
     let text = if value == 0.0 {
         "0".to_owned()
-    } else if (1e-3..1e6).contains(&size) {
+    } else if (1e-4..1e6).contains(&size) {
         format!("{value:.*}", (-order).max(0) as usize)
     } else {
         format!("{value:.*e}", ((value.abs().log10() + 1e-12).floor() as i32 - order).max(0) as usize)

@@ -16,13 +16,14 @@ use crate::report::markup::escaped;
 const UNITS: f64 = 8.0;
 /// How far, in pixels, a drawn line may stray from its data.
 const TOLERANCE: f64 = 0.15;
+/// The mean slope beyond which a line is drawn finer.
+const STEEP: f64 = 10.0;
 
 // The layout, in pixels.
 const WIDTH: f64 = 900.0;
 const MARGIN: f64 = 14.0;
 const ROW_GAP: f64 = 16.0;
 const COLUMN_GAP: f64 = 10.0;
-const LONG_LINE: f64 = 2500.0;
 const TICK_SIZE: f64 = 11.0;
 const LABEL_SIZE: f64 = 12.5;
 /// A generous width for a character, as a share of the size of the type.
@@ -158,7 +159,7 @@ impl Canvas<'_> {
         } else if pen.width == 0.0 {
             self.0.draw(&Rectangle::new([at([x, y - 6.0]), at([x + 22.0, y + 6.0])], pen.colour.filled()))?;
         } else {
-            self.line(ink, &[[x, y], [x + 22.0, y]])?;
+            self.line(ink, 1.0, &[[x, y], [x + 22.0, y]])?;
         }
         self.text(pen.legend.unwrap_or_default(), font(LABEL_SIZE, &TEXT), HPos::Left, [x + 27.0, y])
     }
@@ -184,8 +185,12 @@ impl Canvas<'_> {
         let label = shortened(&panel.y.label, ((height + ROW_GAP) / (0.55 * LABEL_SIZE)) as usize - 1);
         let upright = font(LABEL_SIZE, &TEXT).transform(FontTransform::Rotate270);
         self.text(&label, upright, HPos::Center, [left - gutter + 14.0, top + height / 2.0])?;
-        let note = shortened(&panel.note, (width / 5.2) as usize);
-        self.text(&note, font(10.0, &FAINT), HPos::Right, [left + width, top - 6.0])?;
+        self.text(
+            &whole_items(&panel.note, ((width + gutter) / 5.6) as usize),
+            font(10.0, &FAINT),
+            HPos::Right,
+            [left + width, top - 6.0],
+        )?;
         let label = if is_lowest { shortened(&panel.x.label, (width / 6.5) as usize) } else { String::new() };
         self.text(&label, font(LABEL_SIZE, &TEXT), HPos::Center, [left + width / 2.0, top + height + 30.0])
     }
@@ -199,11 +204,13 @@ impl Canvas<'_> {
             runs.map(|run| run.iter().copied().map(placed).collect()).collect()
         };
         match mark {
-            Mark::Graph(ink, points) => runs(points).iter().try_for_each(|run| self.line(*ink, &peaks(run))),
-            Mark::Curve(ink, points) => runs(points).iter().try_for_each(|run| self.line(*ink, run)),
+            Mark::Graph(ink, points) => {
+                runs(points).iter().try_for_each(|run| self.line(*ink, weight(run), &peaks(run)))
+            }
+            Mark::Curve(ink, points) => runs(points).iter().try_for_each(|run| self.line(*ink, weight(run), run)),
             Mark::Polygon(ink, points) => self.area(*ink, &runs(points).concat()),
             Mark::Dot(ink, point) => self.dot(*ink, placed(*point)),
-            Mark::Upright(ink, x) => self.line(*ink, &[[*x, f64::MIN], [*x, f64::MAX]].map(placed)),
+            Mark::Upright(ink, x) => self.line(*ink, 1.0, &[[*x, f64::MIN], [*x, f64::MAX]].map(placed)),
             Mark::Band(ink, columns) => {
                 let edge = |side: usize| {
                     let points: Vec<Point> = columns.iter().map(|column| [column[0], column[side]]).collect();
@@ -214,10 +221,8 @@ impl Canvas<'_> {
         }
     }
 
-    fn line(&self, ink: Ink, points: &[Point]) -> Drawn {
-        // A line that goes to and fro many times is drawn finer, or it would blot out what is behind it.
-        let length: f64 = points.windows(2).map(|ends| (ends[1][0] - ends[0][0]).hypot(ends[1][1] - ends[0][1])).sum();
-        let width = ink.pen().width * (LONG_LINE / length).clamp(0.35, 1.0);
+    fn line(&self, ink: Ink, weight: f64, points: &[Point]) -> Drawn {
+        let width = ink.pen().width * weight;
         let stroke = ink.pen().colour.stroke_width(units(width) as u32);
         if points.len() < 2 { Ok(()) } else { self.0.draw(&PathElement::new(thinned(points), stroke)) }
     }
@@ -229,6 +234,19 @@ impl Canvas<'_> {
     fn dot(&self, ink: Ink, place: Point) -> Drawn {
         self.0.draw(&Circle::new(at(place), units(3.5), ink.pen().colour.filled()))
     }
+}
+
+/// The share of its pen's width that a line gets. One that goes to and fro many times in little room
+/// is drawn finer, or it would blot out what is behind it.
+fn weight(points: &[Point]) -> f64 {
+    let travel = |k: usize| points.windows(2).map(|ends| (ends[1][k] - ends[0][k]).abs()).sum::<f64>();
+    (STEEP / (travel(1) / travel(0).max(1.0))).clamp(0.35, 1.0)
+}
+
+/// A list with commas, cut to about `most` characters, and never inside a number.
+fn whole_items(list: &str, most: usize) -> String {
+    let fitting = shortened(list, most);
+    fitting.rsplit_once([',', ':']).filter(|_| fitting != list).map_or(fitting.clone(), |(kept, _)| format!("{kept} …"))
 }
 
 fn thinned(points: &[Point]) -> Vec<(i32, i32)> {
