@@ -7,10 +7,17 @@ use crate::problem::{Control, Initial, Named, Ranged, Statement, System};
 /// The most runs of a pattern that are listed.
 const RUNS: usize = 500;
 
+/// By name, with `f2` before `f10`.
+fn in_order(all: &[Named]) -> impl Iterator<Item = &Named> {
+    let mut sorted: Vec<&Named> = all.iter().collect();
+    sorted.sort_by_key(|one| (one.name.trim_end_matches(|c: char| c.is_ascii_digit()), one.name.len(), &one.name));
+    sorted.into_iter()
+}
+
 pub fn equations(statement: &Statement) -> String {
     let row = |left: String, named: &Named| vec![left, "=".into(), named.value.clone()];
     let dynamics = statement.dynamics.iter().map(|state| row(format!("d{}/dt", state.name), state));
-    let definitions = statement.definitions.iter().map(|named| row(named.name.clone(), named));
+    let definitions = in_order(&statement.definitions).map(|named| row(named.name.clone(), named));
     table("equations", &[], dynamics) + &headed("h3", "Definitions", &table("equations", &[], definitions))
 }
 
@@ -43,7 +50,7 @@ pub fn assumptions(statement: &Statement, system: &System) -> String {
         ("Initial set", initial),
         ("Disturbances", disturbances),
         ("Unknown constants", noted("Each keeps one value for all time, in its range:", ranges(&statement.uncertain))),
-        ("Parameters", list(statement.parameters.iter().map(|one| equal(&one.name, &one.value)))),
+        ("Parameters", list(in_order(&statement.parameters).map(|one| equal(&one.name, &one.value)))),
         (if statement.control.is_some() { "Control pattern" } else { "Period" }, timing(statement, system)),
     ];
     parts.iter().map(|(heading, markup)| headed("h3", heading, markup)).collect()

@@ -4,7 +4,7 @@ use serde_json::json;
 
 use crate::drawing::{CYCLE_TUBE, ENTRY_TUBE, SAFE_BOUND, WORST_CASE, extents, labels};
 use crate::page::with_furnished;
-use crate::support::{DECAY, Folder, certificate_for};
+use crate::support::{DECAY, Folder, certificate_for, shipped};
 
 #[test]
 fn tubes_bounds_and_trajectories_are_drawn_to_one_scale() {
@@ -54,4 +54,33 @@ fn the_cycle_is_drawn_however_late_the_entry() {
     assert!(labels(&svg).contains(&"funnel") && svg.contains("The first 2 periods"));
     // The funnel is a hundred times wider, and the cycle tube still fills its own panel.
     assert!(matches!(extents(&svg, CYCLE_TUBE)[..], [lap] if lap.height() > 150.0));
+}
+
+#[test]
+fn many_rows_go_on_in_further_files() {
+    let lines = |line: fn(u32) -> String| (1..=11).map(line).collect::<String>();
+    let (definitions, bounds) = (lines(|k| format!("d{k} = \"{k}*x\"\n")), lines(|k| format!("d{k} = [-9, 9]\n")));
+    let certificate = certificate_for(&format!("{DECAY}[definitions]\n{definitions}[safe]\n{bounds}"));
+    let folder = Folder::new();
+    folder.write("a.json", certificate.to_string()).tubecert("report a.json --svg . -o a.html").exits(0);
+    let sheets = ["states.svg", "states-2.svg"].map(|name| folder.read(name));
+    let rows = |svg: &String| (1..=11).filter(|k| labels(svg).contains(&&*format!("d{k}"))).count();
+    assert_eq!(sheets.each_ref().map(rows), [5, 6]);
+    let page = folder.read("a.html");
+    assert!(sheets.iter().all(|svg| page.contains(svg)));
+    assert!(page.find("<td>d2</td><td>=").unwrap() < page.find("<td>d10</td><td>=").unwrap());
+}
+
+#[test]
+fn the_phase_plane_shows_the_chosen_states_and_the_cycle_close_up() {
+    for certificate in ["certificates/bioreactor.cert.json", "certificates/euler/bioreactor_small_ball.cert.json"] {
+        let folder = Folder::new();
+        folder.write("a.json", std::fs::read(shipped(certificate)).unwrap());
+        folder.tubecert("report a.json --svg . --plane P,X").exits(0);
+        let svg = folder.read("phase.svg");
+        let names: Vec<&str> = labels(&svg).into_iter().filter_map(|label| label.split(' ').next()).collect();
+        assert!(names.contains(&"P") && names.contains(&"X") && !names.contains(&"S"), "{names:?}");
+        assert!(!extents(&svg, ENTRY_TUBE).is_empty());
+        assert!(extents(&svg, CYCLE_TUBE).iter().any(|piece| piece.left > 450.0 && piece.height() > 250.0));
+    }
 }

@@ -6,7 +6,7 @@ use crate::report::plot::{Axis, Ink, Mark, Panel, Row, extent};
 
 const CAPTION: &str = "The radius is the Euclidean distance from a tube's centre to its furthest point. The local rate λ \
     bounds how fast two solutions can part, in the tube's own norm: they approach wherever it is below 0. It may be \
-    above 0 for part of a lap, so long as the lap as a whole contracts.";
+    above 0, so long as a whole lap contracts, counting any change of norm from its end to its start.";
 
 pub(super) fn plot(scenes: &Scenes) -> Plot {
     let both = [&scenes.approach, &scenes.lap];
