@@ -30,6 +30,9 @@ use crate::problem::Statement;
 
 /// Searches for a proof, and returns it only once the checker has accepted its bytes.
 ///
+/// If the problem has no pattern, one is first chosen by [`synthesize`](crate::synthesize()), within the
+/// same timeout.
+///
 /// ```
 /// let problem = tubecert::Problem::parse(
 ///     r#"
@@ -45,7 +48,15 @@ use crate::problem::Statement;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn certify(problem: &Problem, options: &Options) -> Result<Certified, Failure> {
-    certify_statement(&problem.statement, options)
+    if problem.has_pattern {
+        return certify_statement(&problem.statement, options);
+    }
+    let (options, started) = (options.bounded(), Instant::now());
+    let found = crate::synthesize(problem, &options)?;
+    match found.certified {
+        Some(certified) => Ok(certified),
+        None => ladder::prove(&found.problem().statement, &options, started + options.timeout, ladder::MANY_CELLS),
+    }
 }
 
 /// [`certify`], for a statement.
@@ -55,7 +66,9 @@ pub fn certify_statement(statement: &Statement, options: &Options) -> Result<Cer
 }
 
 /// The largest scale of a set that can be proved, to within 5 %, and the certificate for the problem so
-/// scaled. The timeout is for each scale that is tried.
+/// scaled. The timeout is for each scale that is tried. A missing pattern is synthesised once, at scale 1.
 pub fn maximize(problem: &Problem, margin: Margin, options: &Options) -> Result<(f64, Certified), Failure> {
+    let found = (!problem.has_pattern).then(|| crate::synthesize(problem, options)).transpose()?;
+    let problem = found.as_ref().map_or(problem, |found| found.problem());
     margin::largest_scale(&problem.statement, margin, &options.bounded())
 }

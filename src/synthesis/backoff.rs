@@ -2,7 +2,7 @@
 
 use super::judge::Judge;
 use super::menu::Pattern;
-use super::optimize::optimize;
+use super::optimize::{WORTHWHILE, optimize};
 use super::plant::{Part, short};
 use super::reference::{Measurement, measure};
 use super::task::Task;
@@ -14,8 +14,8 @@ use crate::{Certified, Failure, FailureKind, Options};
 /// By what share the margins exceed the tube's width, after the first round and after each later one.
 const FIRST_RESERVE: f64 = 0.01;
 const RESERVES: [f64; 7] = [0.02, 0.04, 0.08, 0.15, 0.3, 0.5, 0.5];
-/// A certified pattern is final unless narrower margins promise this gain, in units of the cost's scale.
-const WORTHWHILE: f64 = 1e-3;
+/// The most rounds spent on narrowing the margins again, once a pattern is certified.
+const RECLAIMS: usize = 5;
 
 /// A pattern that meets every requirement.
 pub struct Solution {
@@ -38,32 +38,53 @@ type Trial = Result<Solution, Failure>;
 pub fn solve(task: &Task, options: &Options) -> Result<Solution, Failure> {
     let mut rounds = Rounds { judge: Judge::new(task)?, options, tubeless: 0 };
     let mut found = optimize(&rounds.judge, &task.plant.given_pattern(), true)?;
-    let mut outcome = rounds.attempt(&found.pattern, FIRST_RESERVE)?;
-    if outcome.is_ok() {
-        return outcome;
-    }
+    let mut failure = match rounds.attempt(&found.pattern, FIRST_RESERVE)? {
+        Ok(solution) => return Ok(solution),
+        Err(failure) => failure,
+    };
     for (round, reserve) in RESERVES.into_iter().enumerate() {
-        let next = optimize(&rounds.judge, &found.pattern, round == 0)?;
-        let is_promising = match outcome {
-            Ok(_) => next.score.violation == 0.0 && next.score.cost < found.score.cost - WORTHWHILE,
-            // The margins were measured on another pattern, so one that breaks them still gets a try.
-            Err(_) => next.pattern != found.pattern && next.score.violation.min(found.score.violation) == 0.0,
-        };
-        if !is_promising {
+        let (next, margins) = (optimize(&rounds.judge, &found.pattern, round == 0)?, rounds.margins());
+        // The margins were measured on another pattern, so one that breaks them still gets one try.
+        if next.pattern == found.pattern || next.score.violation.min(found.score.violation) > 0.0 {
             break;
         }
         found = next;
-        match (rounds.attempt(&found.pattern, reserve), &outcome) {
-            (Ok(trial), Err(_)) => outcome = trial,
-            (Ok(Ok(better)), Ok(_)) => return Ok(better),
-            (Err(failure), _) if failure.kind == FailureKind::TimedOut => return Err(failure),
-            _ => break,
+        match rounds.attempt(&found.pattern, reserve) {
+            Ok(Ok(solution)) => return rounds.reclaim(solution, found.score.cost, margins),
+            Ok(Err(latest)) => failure = latest,
+            Err(last) if last.kind == FailureKind::TimedOut => return Err(last),
+            Err(_) => break,
         }
     }
-    outcome
+    Err(failure)
 }
 
 impl Rounds<'_> {
+    fn margins(&self) -> Vec<f64> {
+        self.judge.checks.iter().map(|check| check.margin).collect()
+    }
+
+    /// Improves on a solution that was found with the margins `ample`. It tries the margins that the
+    /// solution's own tube has set, and if those fail it bisects between the two.
+    fn reclaim(&mut self, mut best: Solution, mut cost: f64, mut ample: Vec<f64>) -> Result<Solution, Failure> {
+        let (mut margins, mut scant) = (self.margins(), None);
+        for _ in 0..RECLAIMS {
+            self.judge.checks.iter_mut().zip(&margins).for_each(|(check, &margin)| check.margin = margin);
+            let next = optimize(&self.judge, &best.pattern, false)?;
+            if next.score.violation > 0.0 || next.score.cost > cost - WORTHWHILE {
+                break;
+            }
+            match self.attempt(&next.pattern, FIRST_RESERVE).and_then(|trial| trial) {
+                Ok(better) => (best, cost, ample) = (better, next.score.cost, margins),
+                Err(failure) if failure.kind == FailureKind::TimedOut => return Err(failure),
+                Err(_) => scant = Some(margins),
+            }
+            let Some(scant) = &scant else { break };
+            margins = ample.iter().zip(scant).map(|(ample, scant)| ample.midpoint(*scant)).collect();
+        }
+        Ok(best)
+    }
+
     fn certify(&self, statement: &Statement) -> Result<Result<Certified, Failure>, Failure> {
         let watch = self.judge.task.watch;
         watch.report("proving the bounds", 0, 1)?;

@@ -8,35 +8,34 @@ use super::seeds;
 use crate::Failure;
 
 /// The work allowed for relaxing one seed, and for one descent, in arithmetic operations.
-const RELAXATION_WORK: f64 = 1.5e9;
+const RELAXATION_WORK: f64 = 8e8;
 const DESCENT_WORK: f64 = 1.5e9;
+/// The further work allowed for the best relaxed seed, if it needs it.
+const EXTRA_WORK: f64 = 1.5e10;
 /// How many relaxed seeds are rounded and descended from.
 const DESCENTS: usize = 3;
 /// The most passes of dynamic programming around a cycle, each from the best cycle so far.
 const CYCLE_PASSES: usize = 3;
+/// The least gain, in units of the cost's scale, for which a long step is repeated.
+pub const WORTHWHILE: f64 = 1e-3;
 
 /// Relaxes each seed, rounds the best results, and descends from those and from the best seed.
 fn polish(judge: &Judge, seeds: Vec<Scored>) -> Result<Option<Scored>, Failure> {
     let (plant, watch) = (&judge.task.plant, judge.task.watch);
-    let (mut relaxed, stages) = (Vec::new(), seeds.len() + DESCENTS + 1);
-    for (done, seed) in seeds.iter().enumerate() {
-        watch.report("polishing", done, stages)?;
-        relaxed.push(relax(judge, &seed.pattern, RELAXATION_WORK)?);
-    }
+    let relax_seed = |seed: &Scored| relax(judge, plant.menu.values(&seed.pattern), RELAXATION_WORK);
+    let mut relaxed = watch.each("relaxing", &seeds, relax_seed)?;
     relaxed.sort_by(|a, b| a.findings.score.merit(1e3).total_cmp(&b.findings.score.merit(1e3)));
     relaxed.dedup_by(|a, b| (a.findings.score.merit(1e3) - b.findings.score.merit(1e3)).abs() < 1e-6);
+    if let Some(best) = relaxed.first_mut().filter(|best| best.is_cut_short) {
+        *best = relax(judge, best.values.clone(), EXTRA_WORK)?;
+    }
     let mut starts = Vec::from_iter(best_of(seeds));
     for point in relaxed.iter().take(DESCENTS) {
         let roundings = [1.0, 0.0].map(|carried| rounded(plant, &point.values, carried));
         let start = judge.best(roundings.into())?;
         starts.extend(start.filter(|start| starts.iter().all(|other| other.pattern != start.pattern)));
     }
-    let mut ends = Vec::new();
-    for start in starts {
-        watch.report("polishing", stages - DESCENTS - 1 + ends.len(), stages)?;
-        ends.push(descend(judge, start, DESCENT_WORK)?);
-    }
-    Ok(best_of(ends))
+    Ok(best_of(watch.each("polishing", &starts, |start| descend(judge, start.clone(), DESCENT_WORK))?))
 }
 
 /// Searches near a pattern, and if `is_thorough` afresh as well.
@@ -57,7 +56,10 @@ pub fn optimize(judge: &Judge, known: &Pattern, is_thorough: bool) -> Result<Sco
     for _ in 0..if is_thorough && plant.needs_cycle() { CYCLE_PASSES } else { 0 } {
         let found = polish(judge, Vec::from_iter(seeds::around_cycle(judge, &best.pattern)?))?;
         let Some(better) = found.filter(|found| found.score.beats(&best.score)) else { break };
-        best = better;
+        let before = std::mem::replace(&mut best, better).score;
+        if best.score.merit(1.0) > before.merit(1.0) - WORTHWHILE {
+            break;
+        }
     }
     // A linear program that time cut short must not have changed the result.
     judge.task.watch.remaining().map(|_| best)

@@ -5,7 +5,7 @@ use super::plant::{Plant, short};
 use crate::arith::Interval;
 use crate::certificate::Span;
 use crate::problem::{Segment, System};
-use crate::simulation::{Integrator, Stride, Vector, find_orbit, initial_center};
+use crate::simulation::{Integrator, Matrix, Stride, Vector, find_orbit, initial_center};
 use crate::{Failure, FailureKind};
 
 /// The nodes and weights of Gauss's rule with four points, on `[0, 1]`.
@@ -23,6 +23,8 @@ pub struct Passage {
     pub end: Vec<f64>,
     /// The low and high ends of each state, of the rate of each total, and of each watched quantity.
     pub ranges: Vec<[f64; 2]>,
+    /// The derivative of the states at the end by those at the start.
+    pub transition: Matrix,
 }
 
 pub const EMPTY_RANGE: [f64; 2] = [f64::INFINITY, f64::NEG_INFINITY];
@@ -90,7 +92,9 @@ pub fn follow(plant: &Plant, system: &System, start: Vector, periods: usize) -> 
         let mut end = integrator.state.as_slice().to_vec();
         end.resize(plant.rates.outputs(), 0.0);
         let mut ranges = vec![EMPTY_RANGE; end.len() + plant.watched.outputs()];
+        let mut transition = Matrix::identity(plant.states, plant.states);
         for stride in &strides {
+            transition = &stride.transition * transition;
             for x in [0.0, 0.5, 1.0] {
                 ranges.iter_mut().zip(&stride.at(x)).for_each(|(range, &state)| widen(range, &[state]));
             }
@@ -103,7 +107,7 @@ pub fn follow(plant: &Plant, system: &System, start: Vector, periods: usize) -> 
                 widen(&mut ranges[k], range);
             }
         }
-        end.iter().all(|value| value.is_finite()).then_some(Passage { start, end, ranges })
+        end.iter().all(|value| value.is_finite()).then_some(Passage { start, end, ranges, transition })
     };
     (0..periods).flat_map(|_| 0..plant.slots.len()).map_while(&mut passage).collect()
 }

@@ -11,7 +11,7 @@ use crate::Failure;
 /// The most values in a pattern that is relaxed, and the most checks in one linear program.
 const VARIABLES: usize = 600;
 const ROWS: usize = 300;
-const ITERATIONS: usize = 80;
+const ITERATIONS: usize = 100;
 /// The change of a value, in proportion to its input's span, from which a derivative is taken.
 const NUDGE: f64 = 1e-5;
 /// The weights of the violation, each tried if the one before leaves some.
@@ -21,6 +21,8 @@ const PENALTIES: [f64; 3] = [10.0, 300.0, 1e4];
 pub struct Relaxed {
     pub values: Vec<f64>,
     pub findings: Findings,
+    /// Whether the allowance of work ran out while it was still improving.
+    pub is_cut_short: bool,
 }
 
 struct Relaxation<'a> {
@@ -31,13 +33,12 @@ struct Relaxation<'a> {
 }
 
 /// Spends at most about `work` arithmetic operations.
-pub fn relax(judge: &Judge, pattern: &[u32], work: f64) -> Result<Relaxed, Failure> {
+pub fn relax(judge: &Judge, values: Vec<f64>, work: f64) -> Result<Relaxed, Failure> {
     let menu = &judge.task.plant.menu;
-    let ranges = menu.inputs.iter().cycle().take(pattern.len()).map(|input| (input.value(0), input.span()));
+    let ranges = menu.inputs.iter().cycle().take(values.len()).map(|input| (input.value(0), input.span()));
     let mut relaxation = Relaxation { judge, ranges: ranges.collect(), work_left: work };
-    let values = menu.values(pattern);
-    let mut point = Relaxed { findings: judge.findings(&values), values };
-    if pattern.len() <= VARIABLES && point.findings.score.cost.is_finite() {
+    let mut point = Relaxed { findings: judge.findings(&values), values, is_cut_short: false };
+    if point.values.len() <= VARIABLES && point.findings.score.cost.is_finite() {
         for penalty in PENALTIES {
             point = relaxation.descend(point, penalty)?;
             if point.findings.score.violation < 1e-6 {
@@ -45,7 +46,7 @@ pub fn relax(judge: &Judge, pattern: &[u32], work: f64) -> Result<Relaxed, Failu
             }
         }
     }
-    Ok(point)
+    Ok(Relaxed { is_cut_short: relaxation.work_left < 0.0, ..point })
 }
 
 impl Relaxation<'_> {
@@ -70,7 +71,7 @@ impl Relaxation<'_> {
             let best = trials.into_iter().enumerate().min_by(|a, b| merit(&a.1).total_cmp(&merit(&b.1)));
             let Some((k, findings)) = best.filter(|(_, found)| merit(found) < merit(&point.findings)) else { break };
             let gain = merit(&point.findings) - merit(&findings);
-            point = Relaxed { values: moved(k), findings };
+            (point.values, point.findings) = (moved(k), findings);
             if gain < 1e-8 {
                 break;
             }

@@ -6,7 +6,8 @@ use super::plant::{Part, Plant, bad_request};
 use super::reference::{EMPTY_RANGE, Passage, follow, system_under, widen};
 use super::stepper::Stepper;
 use crate::problem::Goal;
-use crate::simulation::initial_center;
+use crate::simulation::linalg::spectral_radius;
+use crate::simulation::{Matrix, initial_center};
 use crate::{Failure, FailureKind};
 
 /// The error that one slot may add, in proportion to each quantity's spread.
@@ -15,6 +16,8 @@ const FINE_ERROR: f64 = 1e-6;
 const MOST_STEPS: f64 = 65_536.0;
 /// The fewest times in a period at which bounds are watched.
 const SAMPLES: f64 = 64.0;
+/// A trajectory has run away once it magnifies a change of its start by this much.
+const RUNAWAY: f64 = 20.0;
 
 pub struct Survey {
     /// The longest step for dynamic programming.
@@ -35,6 +38,19 @@ pub struct Survey {
 struct Probe {
     values: Vec<f64>,
     passages: Vec<Passage>,
+}
+
+impl Probe {
+    /// The passages until an instability has run away with the trajectory. Later ones would swamp every scale.
+    fn before_runaway(&self) -> &[Passage] {
+        let mut product: Option<Matrix> = None;
+        let has_run_away = |passage: &Passage| {
+            let next = product.take().map_or(passage.transition.clone(), |before| &passage.transition * before);
+            let product = product.insert(next);
+            product.amax() * product.nrows() as f64 > RUNAWAY && spectral_radius(product) > RUNAWAY
+        };
+        self.passages.iter().position(has_run_away).map_or(&self.passages, |slot| &self.passages[..=slot])
+    }
 }
 
 fn probes(plant: &Plant) -> Vec<Probe> {
@@ -108,7 +124,7 @@ impl Survey {
             return Err(Failure::new(FailureKind::NoPattern, finding, "see that every expression is defined there"));
         }
         let mut ranges = vec![EMPTY_RANGE; plant.rates.outputs() + plant.watched.outputs()];
-        for passage in probes.iter().flat_map(|probe| &probe.passages) {
+        for passage in probes.iter().flat_map(Probe::before_runaway) {
             ranges.iter_mut().zip(&passage.ranges).for_each(|(range, seen)| widen(range, seen));
         }
         let spread = |&[low, high]: &[f64; 2]| {

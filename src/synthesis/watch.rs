@@ -1,6 +1,9 @@
 //! Progress reports, and the deadline. Neither has any bearing on which pattern is found.
 
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
+
+use rayon::prelude::*;
 
 use crate::{Failure, FailureKind};
 
@@ -32,5 +35,21 @@ impl<'a> Watch<'a> {
     pub(super) fn report(&self, stage: &str, done: usize, total: usize) -> Result<(), Failure> {
         (self.listener)(stage, done, total);
         self.remaining().map(drop)
+    }
+
+    /// Does a job on each item in parallel, as one stage.
+    pub(super) fn each<Item: Sync, Made: Send>(
+        &self,
+        stage: &str,
+        items: &[Item],
+        job: impl Fn(&Item) -> Result<Made, Failure> + Sync,
+    ) -> Result<Vec<Made>, Failure> {
+        self.report(stage, 0, items.len())?;
+        let done = AtomicUsize::new(0);
+        let counted = |item: &Item| {
+            let made = job(item)?;
+            self.report(stage, done.fetch_add(1, Ordering::Relaxed) + 1, items.len()).map(|()| made)
+        };
+        items.par_iter().map(counted).collect()
     }
 }

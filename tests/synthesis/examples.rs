@@ -9,14 +9,23 @@ fn example(name: &str) -> Problem {
     Problem::load(shipped(&format!("examples/synthesize/{name}.toml"))).unwrap()
 }
 
+/// The result for an example, which has to certify.
 fn solved(name: &str) -> Synthesized {
-    tubecert::synthesize(&example(name), &patient()).unwrap()
+    let found = tubecert::synthesize(&example(name), &patient()).unwrap();
+    tubecert::certify(found.problem(), &patient()).unwrap();
+    found
 }
 
 #[test]
 fn the_bioreactor_beats_the_paper() {
     assert_near(solved("bioreactor").objective().unwrap(), 3.66446, 5e-6);
     assert!(tubecert::synthesis::unpolished_objective(&example("bioreactor")).unwrap().unwrap() >= 3.664);
+}
+
+#[test]
+fn the_capped_bioreactor_beats_a_steady_feed() {
+    let found = solved("bioreactor_capped");
+    assert!(found.objective().unwrap() >= 3.5, "{:?}", found.objective());
 }
 
 #[test]

@@ -6,6 +6,7 @@
 mod support;
 
 mod all_starts;
+mod bounds;
 mod command;
 mod examples;
 mod horizons;

@@ -96,6 +96,25 @@ fn patterns_under_which_the_solution_fails_are_avoided() {
 }
 
 #[test]
+fn an_unstable_system_is_balanced() {
+    // Nearly every pattern ends hundreds away.
+    let text = r#"
+        dynamics.x = "x + u"
+        initial.center.x = 0.1
+        control = { tau = 0.5, inputs.u = { min = -1, max = 1, count = 21 } }
+        objective.minimize = "(x - 0.5)^2"
+        synthesis.slots = 14
+    "#;
+    let found = synthesized(text);
+    let step = |x: &mut f64, u: &f64| {
+        *x = (*x + u) * 0.5_f64.exp() - u;
+        Some(*x)
+    };
+    assert!(found.pattern("u").unwrap().iter().scan(0.1, step).all(|x| (x - 0.5).abs() < 0.15));
+    assert!(found.objective().unwrap() < 0.0045, "{:?}", found.objective());
+}
+
+#[test]
 fn thirty_states_need_no_grid() {
     let chain: String = (1..30).map(|k| format!("dynamics.x{k} = '0.1*x{} - x{k}'\n", k - 1)).collect();
     let text = format!(
