@@ -1,10 +1,12 @@
 //! Fits an ellipsoid to a box of the initial set, and chooses where to halve one.
 
 use super::rounding::to_digits;
+use super::setback::{Cause, Setback};
 use super::slice::Slice;
+use crate::check::Reason;
 use crate::check::cover::Region;
 use crate::problem::System;
-use crate::simulation::{Matrix, Vector};
+use crate::simulation::{Flow, Matrix, Vector};
 
 /// An ellipsoid about the initial points in a box, and the weights that show it to hold them.
 pub struct Fit {
@@ -29,9 +31,25 @@ impl Costs {
         Self(Vector::repeat(system.states.len(), 1.0))
     }
 
-    /// The state along which a box costs the most.
-    pub fn widest(&self, region: &Region) -> usize {
-        self.0.map_with_location(|i, _, cost| cost * (region.0[i][1] - region.0[i][0])).argmax().0
+    /// The state along which to halve a box whose tube met a setback, if that can help.
+    pub fn halving(&self, system: &System, region: &Region, setback: &Setback) -> Option<usize> {
+        let half = |i: usize| system.initial.axes[i].half.middle();
+        let costs = match &setback.cause {
+            Cause::Distant | Cause::TimedOut => return None,
+            // The ellipsoid about the box pokes through the bound from the start.
+            Cause::Checker(Reason::Bound { name, .. }) if setback.time == 0.0 => {
+                let bound = system.safe.iter().find(|bound| bound.name == *name)?;
+                let (gradient, _) =
+                    Flow::of_tape(system, &bound.value).jacobians(0, 0.0, setback.state.as_slice(), &[]);
+                Vector::from_fn(gradient.len(), |i, _| gradient[i].abs() * half(i))
+            }
+            _ => self.0.clone(),
+        };
+        let width = |i: usize| if half(i) > 0.0 { region.0[i][1] - region.0[i][0] } else { 0.0 };
+        let (state, cost) = costs.map_with_location(|i, _, cost| cost * width(i)).argmax();
+        // Near a bound the boxes need only be fine at one face. Otherwise so fine a box is not the obstacle.
+        let finest = if setback.cause.is_bound() { 1e-5 } else { 3e-3 };
+        (cost > 0.0 && width(state) > finest).then_some(state)
     }
 
     /// The cheapest of a few ellipsoids, from the one about the box alone to the initial ball itself.

@@ -1,24 +1,20 @@
 //! Leads the initial set to the cycle tube: by entry tubes, split where one is too wide, and a funnel.
 
-use rayon::prelude::*;
-
 use super::builder::{Builder, Closed, bytes_of};
 use super::cells::Costs;
+use super::cover::cover;
 use super::forecast::Forecast;
 use super::scene::Scene;
 use super::setback::{Cause, Setback};
 use super::slice::Slice;
-use crate::certificate::{Cell, Cover, Funnel, Proof, Split, Tube, Tubes, limits};
+use crate::certificate::{Cell, Cover, Funnel, Proof, Tube, Tubes, limits};
 use crate::check::Stage;
 use crate::check::cover::Region;
 use crate::simulation::initial_center;
 
 /// A funnel is tried once the entry tubes would take more than this.
 const EXPLICIT_BYTES: f64 = 250e3;
-/// The most that the entry tubes may take.
-const MAX_BYTES: usize = limits::FILE_BYTES / 2;
 
-type Cells<B> = Cover<<B as Builder>::Start, <B as Builder>::Step>;
 type ClosedBy<B> = Closed<<B as Builder>::Start, <B as Builder>::Step>;
 
 pub struct Approach<'a, B: Builder> {
@@ -26,29 +22,6 @@ pub struct Approach<'a, B: Builder> {
     builder: &'a B,
     forecast: Forecast<'a>,
     costs: Costs,
-}
-
-/// A box of the initial set, once it has been dealt with.
-enum Outcome<B: Builder> {
-    Covered(Cells<B>),
-    /// Halved along this state.
-    Halved(usize),
-}
-
-/// The tree whose levels these are, each from below to above.
-fn assemble<B: Builder>(levels: Vec<Vec<Outcome<B>>>) -> Option<Cells<B>> {
-    let mut deeper: Vec<Cells<B>> = Vec::new();
-    for level in levels.into_iter().rev() {
-        let mut halves = deeper.into_iter();
-        let join = |outcome| match outcome {
-            Outcome::Covered(cover) => Some(cover),
-            Outcome::Halved(state) => {
-                Some(Cover::Split(Box::new(Split { state, below: halves.next()?, above: halves.next()? })))
-            }
-        };
-        deeper = level.into_iter().map(join).collect::<Option<_>>()?;
-    }
-    deeper.pop()
 }
 
 impl<'a, B: Builder> Approach<'a, B> {
@@ -68,7 +41,7 @@ impl<'a, B: Builder> Approach<'a, B> {
     }
 
     /// The entry tube of one box, as far as `goal`, in at most `allowance` bytes.
-    fn lead(&self, region: &Region, goal: &Slice, allowance: usize) -> Result<Cells<B>, Setback> {
+    fn lead(&self, region: &Region, goal: &Slice, allowance: usize) -> Result<Cover<B::Start, B::Step>, Setback> {
         let (scene, builder) = (self.scene, self.builder);
         if region.is_outside(scene.system) {
             return Ok(Cover::Outside);
@@ -101,44 +74,6 @@ impl<'a, B: Builder> Approach<'a, B> {
         Err(self.setback(Cause::Distant))
     }
 
-    /// Entry tubes for the whole initial set. Boxes are halved level by level, which keeps the result
-    /// the same on any number of threads.
-    fn cover(&self, goal: &Slice, most_cells: usize) -> Result<Cells<B>, Setback> {
-        let axes = self.scene.system.initial.axes.iter().filter(|axis| axis.half.middle() > 0.0).count();
-        let (mut pending, mut levels) = (vec![Region::whole(self.scene.system)], Vec::new());
-        let (mut cells, mut bytes, mut first) = (1, 0, None::<Setback>);
-        while !pending.is_empty() {
-            let allowance = MAX_BYTES.saturating_sub(bytes) / pending.len();
-            let results: Vec<_> = pending.par_iter().map(|region| self.lead(region, goal, allowance)).collect();
-            let (mut level, mut next) = (Vec::<Outcome<B>>::new(), Vec::new());
-            for (region, result) in pending.iter().zip(results) {
-                match result {
-                    Ok(cover) => {
-                        bytes += cover.tubes().iter().map(|tube| bytes_of(&tube.steps)).sum::<usize>();
-                        level.push(Outcome::Covered(cover));
-                    }
-                    Err(setback) if matches!(setback.cause, Cause::TimedOut) => {
-                        return Err(Setback { is_late: true, ..first.unwrap_or(setback) });
-                    }
-                    Err(setback) => {
-                        cells += 1;
-                        let is_too_deep = levels.len() >= (7 * axes).min(limits::SPLITS);
-                        if matches!(setback.cause, Cause::Distant) || cells > most_cells || is_too_deep {
-                            return Err(setback);
-                        }
-                        let state = self.costs.widest(region);
-                        level.push(Outcome::Halved(state));
-                        next.extend(region.halves(state));
-                        first.get_or_insert(setback);
-                    }
-                }
-            }
-            levels.push(level);
-            pending = next;
-        }
-        assemble(levels).ok_or_else(|| self.setback(Cause::Steps))
-    }
-
     /// The widest funnel that can be had, up to one that the entry tube would reach in `least` laps.
     fn funnel(&self, least: u32) -> Option<ClosedBy<B>> {
         let cycle = &self.builder.cycle().first;
@@ -164,9 +99,17 @@ impl<'a, B: Builder> Approach<'a, B> {
         Some(best)
     }
 
-    fn through(&self, funnel: Option<ClosedBy<B>>, most_cells: usize) -> Result<Proof, Setback> {
-        let cycle = self.builder.cycle();
-        let entry = self.cover(&funnel.as_ref().unwrap_or(cycle).first, most_cells)?;
+    /// The proof through a funnel, if any. `setback` is what stopped a tube from the whole initial set.
+    fn through(
+        &self,
+        funnel: Option<ClosedBy<B>>,
+        setback: Option<&Setback>,
+        may_split: impl FnMut(usize) -> bool,
+    ) -> Result<Proof, Setback> {
+        let (cycle, system) = (self.builder.cycle(), self.scene.system);
+        let lead = |region: &Region, allowance| self.lead(region, &funnel.as_ref().unwrap_or(cycle).first, allowance);
+        let choose = |region: &Region, setback: &Setback| self.costs.halving(system, region, setback);
+        let entry = cover(Region::whole(system), setback, lead, choose, may_split)?;
         let funnel = funnel.map(|Closed { tube, first, growth, .. }| {
             let (_, stretch) = first.offset_and_stretch(&cycle.first);
             let laps = (0.49 * (1.0 - cycle.fill) / stretch).ln() / (0.999 * growth);
@@ -183,19 +126,22 @@ impl<'a, B: Builder> Approach<'a, B> {
         let explicit = (0.4 * affordable).max(3.0) as u32;
         let funnel = (needed > affordable.max(4.0)).then(|| self.funnel(explicit)).flatten();
         let has_funnel = funnel.is_some();
-        match self.through(funnel, 1) {
+        match self.through(funnel, None, |_| false) {
             // The entry tube may have settled just outside the cycle's.
             Err(setback) if matches!(setback.cause, Cause::Distant) && !has_funnel => {
                 let funnel = self.funnel((0.5 * needed).ceil() as u32).ok_or(setback)?;
-                self.through(Some(funnel), 1)
+                self.through(Some(funnel), None, |_| false)
             }
             result => result,
         }
     }
 
-    /// A proof that splits the initial set into at most this many parts.
-    pub fn split(&self, most_cells: usize) -> Result<Proof, Setback> {
-        let is_slow = self.scene.orbit.multiplier > 0.1 || most_cells > 8;
-        self.through(is_slow.then(|| self.funnel(1)).flatten(), most_cells)
+    /// A proof that splits the initial set, from which one tube met `setback`, for as long as `may_split`
+    /// holds of the number of parts.
+    pub fn split(&self, setback: &Setback, may_split: impl FnMut(usize) -> bool) -> Result<Proof, Setback> {
+        let system = self.scene.system;
+        self.costs.halving(system, &Region::whole(system), setback).ok_or_else(|| setback.clone())?;
+        let funnel = (self.scene.orbit.multiplier > 0.1).then(|| self.funnel(1)).flatten();
+        self.through(funnel, Some(setback), may_split)
     }
 }

@@ -8,15 +8,14 @@ use super::ellipsoid::{Aim, Ellipsoids};
 use super::entry::Approach;
 use super::euler::{Balls, foreseen_radius};
 use super::scene::Scene;
+use super::seal::seal;
 use super::setback::{Cause, Setback};
 use super::{Certified, Failure, FailureKind, Options, Rule};
-use crate::certificate::{Certificate, FORMAT, Proof, VERSION, limits};
-use crate::check::{Stage, check, derive};
+use crate::certificate::limits;
+use crate::check::{Rejection, Stage};
 use crate::problem::{Statement, System};
-use crate::simulation::{find_orbit, initial_center};
+use crate::simulation::{NoOrbit, Orbit, find_orbit, initial_center};
 
-/// The share by which a claim's figures are loosened, so that a checker whose enclosures differ agrees.
-const CLAIM_SLACK: f64 = 5e-4;
 /// How many parts the initial set may be split into at first, and at the most.
 const FEW_CELLS: usize = 200;
 pub const MANY_CELLS: usize = 4096;
@@ -34,18 +33,6 @@ struct Ladder<'a> {
 type Rung = Result<Option<Certified>, Failure>;
 
 impl Ladder<'_> {
-    /// Writes the certificate, and has the checker judge those very bytes.
-    fn seal(&self, proof: Proof) -> Result<Certified, Setback> {
-        let system = self.scene.system;
-        let refused = |rejection: crate::Rejection| {
-            Setback::new(Stage::Cycle, 0.0, self.scene.point().as_slice(), Cause::Checker(rejection.reason().clone()))
-        };
-        let claim = derive(system, &proof).map_err(refused)?.claim(system, CLAIM_SLACK);
-        let problem = self.statement.clone();
-        let bytes = Certificate { format: FORMAT.into(), version: VERSION, problem, claim, proof }.write();
-        Ok(Certified { verdict: check(&bytes).map_err(refused)?, bytes })
-    }
-
     /// Keeps a setback. The first prompts a hunt for a trajectory that makes further effort pointless.
     fn note(&mut self, setback: Setback) -> Rung {
         let is_late = setback.is_late;
@@ -73,17 +60,23 @@ impl Ladder<'_> {
         };
         let approach = Approach::new(self.scene, &builder);
         let mut result = approach.whole();
-        // A few parts cost less than the hunt, so that waits until they have failed.
-        for most in [8, cells.min(self.most_cells)] {
-            let Err(setback) = &result else { break };
-            if most > 8 {
-                self.note(setback.clone())?;
-            }
-            result = approach.split(most).map_err(|later| Setback { is_late: later.is_late, ..setback.clone() });
+        if let Some(setback) = result.as_ref().err().cloned() {
+            // A few parts cost less than the hunt, so that waits until they have failed.
+            let (mut stop, most) = (None, cells.min(self.most_cells));
+            let may_split = |count: usize| {
+                if count == 9 {
+                    stop = self.note(setback.clone()).err();
+                }
+                count <= most && stop.is_none()
+            };
+            result = approach.split(&setback, may_split).map_err(|later| Setback { is_late: later.is_late, ..setback });
+            stop.map_or(Ok(()), Err)?;
         }
-        result
-            .and_then(|proof| self.seal(proof))
-            .map_or_else(|setback| self.note(setback), |certified| Ok(Some(certified)))
+        let refused = |rejection: Rejection| {
+            Setback::new(Stage::Cycle, 0.0, self.scene.point().as_slice(), Cause::Checker(rejection.reason().clone()))
+        };
+        let sealed = result.and_then(|proof| seal(self.statement, self.scene.system, proof).map_err(refused));
+        sealed.map_or_else(|setback| self.note(setback), |certified| Ok(Some(certified)))
     }
 
     fn ellipsoids(&mut self) -> Rung {
@@ -91,8 +84,8 @@ impl Ladder<'_> {
             return Ok(Some(certified));
         }
         let is_bound = self.setback.as_ref().is_some_and(|setback| setback.cause.is_bound());
-        let aims = if is_bound { [Aim::Bounds, Aim::Bounds] } else { [Aim::Even, Aim::Even] };
-        for (aim, (margin, cells)) in aims.into_iter().zip([(0.012, 16), (0.004, MANY_CELLS)]) {
+        let aim = if is_bound { Aim::Bounds } else { Aim::Even };
+        for (margin, cells) in [(0.012, 16), (0.004, MANY_CELLS)] {
             if let Some(certified) = self.rung(Ellipsoids::new(self.scene, aim, margin), cells)? {
                 return Ok(Some(certified));
             }
@@ -158,6 +151,11 @@ pub fn prove(
     ladder.climb()?.ok_or_else(|| {
         let setback =
             ladder.setback.unwrap_or_else(|| Setback::new(Stage::Cycle, 0.0, scene.point().as_slice(), Cause::Steps));
-        of_setback(&system, &setback, options)
+        // A multiplier this near 1 cannot be told from it by simulation.
+        let Orbit { periods, multiplier, .. } = scene.orbit;
+        match multiplier > 1.0 - 1e-6 {
+            true => of_no_orbit(&system, &NoOrbit::Repelling { periods, multiplier }),
+            false => of_setback(&system, &setback, options),
+        }
     })
 }

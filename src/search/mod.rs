@@ -5,6 +5,7 @@
 
 mod builder;
 mod cells;
+mod cover;
 mod diagnosis;
 mod ellipsoid;
 mod entry;
@@ -17,6 +18,7 @@ mod outcome;
 mod rate;
 mod rounding;
 mod scene;
+mod seal;
 mod setback;
 mod slice;
 

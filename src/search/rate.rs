@@ -11,10 +11,8 @@ use crate::simulation::{Matrix, Vector};
 /// The rate's inequality at one time, in coordinates in which the section is the unit ball.
 struct Sample {
     slack: Matrix,
-    /// The columns `S_k G_k`.
+    /// The columns that the weights pay for: those of the box of defects, and then each `S_k G_k`.
     columns: Matrix,
-    /// The matrix that the box of defects lies in.
-    defects: Matrix,
 }
 
 impl Sample {
@@ -22,60 +20,78 @@ impl Sample {
         let states = shape.size();
         let at = |matrix: &Symmetric| Matrix::from_fn(states, states, |i, j| matrix.get(i, j).estimate(s));
         let (_, whiten) = frame(&at(shape))?;
-        let mut columns = Matrix::zeros(states, field.linear.remainders.len());
+        let mut columns = Matrix::zeros(states, states + field.linear.remainders.len());
+        (0..states).for_each(|i| columns[(i, i)] = (states as f64).sqrt() * defects[i].magnitude());
         for (k, (column, remainder)) in field.remainder_columns().iter().zip(&field.linear.remainders).enumerate() {
-            column.iter().for_each(|(i, entry)| columns[(*i, k)] = entry.estimate(s) * remainder.slope);
+            column.iter().for_each(|(i, entry)| columns[(*i, states + k)] = entry.estimate(s) * remainder.slope);
         }
-        let squares = Vector::from_fn(states, |i, _| states as f64 * defects[i].magnitude().powi(2));
-        Some(Self {
-            slack: congruence(&whiten, &at(slack)),
-            columns: &whiten * columns,
-            defects: congruence(&whiten, &Matrix::from_diagonal(&squares)),
-        })
+        Some(Self { slack: congruence(&whiten, &at(slack)), columns: &whiten * columns })
     }
 
-    /// The least rate that these weights show, and for each weight the square of its best value if only
-    /// the worst direction mattered.
-    fn rate(&self, weights: &[f64]) -> Option<(f64, Vec<f64>)> {
-        let mut matrix = &self.defects / weights[0] - &self.slack;
-        for (column, weight) in self.columns.column_iter().zip(&weights[1..]) {
-            matrix.ger(1.0 / weight, &column, &column, 1.0);
+    /// For each weight, the length of its columns in a metric given by its axes and their coefficients.
+    fn lengths(&self, squares_on_axes: &Matrix, coefficients: &Vector) -> Vec<f64> {
+        let (states, squares) = (self.slack.nrows(), squares_on_axes.tr_mul(coefficients));
+        let (defects, remainders) = squares.as_slice().split_at(states);
+        [defects.iter().sum()].iter().chain(remainders).map(|square: &f64| square.sqrt()).collect()
+    }
+
+    /// The best weights if each column were paid for apart from the others. With `M` the slack plus `μ`
+    /// and `s_k` the length of column `k` in `M^-1`, twice the rate is then `μ + (sum s)^2`.
+    fn first_weights(&self, resolution: f64) -> Option<Vec<f64>> {
+        let eigen = symmetric_eigen(&self.slack)?;
+        let squares = eigen.eigenvectors.tr_mul(&self.columns).map(|entry| entry * entry);
+        let gaps = eigen.eigenvalues.add_scalar(-eigen.eigenvalues.min());
+        let (mut shift, mut best) = (0.5 * resolution, (f64::INFINITY, Vec::new()));
+        while shift < best.0 {
+            let lengths = self.lengths(&squares, &gaps.map(|gap| 1.0 / (gap + shift)));
+            let sum: f64 = lengths.iter().sum();
+            if shift + sum * sum < best.0 {
+                best = (shift + sum * sum, lengths.iter().map(|length| length * sum).collect());
+            }
+            shift *= 1.7;
+        }
+        best.0.is_finite().then_some(best.1)
+    }
+
+    /// The least rate that these weights show, and the weights that would be best if only the nearly
+    /// worst directions mattered.
+    fn rate(&self, weights: &[f64], resolution: f64) -> Option<(f64, Vec<f64>)> {
+        let (states, total) = (self.slack.nrows(), weights.iter().sum::<f64>());
+        let mut matrix = -&self.slack;
+        for (k, column) in self.columns.column_iter().enumerate() {
+            matrix.ger(1.0 / weights[(k + 1).saturating_sub(states)], &column, &column, 1.0);
         }
         let eigen = symmetric_eigen(&matrix)?;
-        let (index, largest) = eigen.eigenvalues.argmax();
-        let worst = eigen.eigenvectors.column(index);
-        let along = self.columns.column_iter().map(|column| column.dot(&worst).powi(2));
-        let squares = [worst.dot(&(&self.defects * worst))].into_iter().chain(along).collect();
-        Some((0.5 * (largest + weights.iter().sum::<f64>()), squares))
+        let (largest, blur) = (eigen.eigenvalues.max(), resolution + 0.15 * total);
+        let shares = eigen.eigenvalues.map(|value| (blur / (blur + largest - value)).powi(2));
+        let squares = eigen.eigenvectors.tr_mul(&self.columns).map(|entry| entry * entry);
+        Some((0.5 * (largest + total), self.lengths(&squares, &(&shares / shares.sum()))))
     }
 }
 
 /// A valid rate, within about `resolution` of the best that a few rounds of descent find.
-pub fn find_rate(field: &Field, piece: &Piece, resolution: f64, rounds: usize) -> Option<Rate> {
+pub fn find_rate(field: &Field, piece: &Piece, resolution: f64) -> Option<Rate> {
     let (slack, defects) = (field.slack(), field.rate_defects());
     let sample = |s: f64| Sample::new(field, &piece.section.shape, &slack, &defects, s);
     let samples = [sample(-1.0)?, sample(0.0)?, sample(1.0)?];
-    let middle = &samples[1];
-    // The dual variable starts even, and gathers the worst directions met.
-    let sizes = [middle.defects.trace()].into_iter().chain(middle.columns.column_iter().map(|g| g.norm_squared()));
-    let mut squares: Vec<f64> = sizes.map(|size| size / piece.section.center.len() as f64).collect();
-    let least = 0.1 * resolution / squares.len() as f64;
+    let mut weights = samples[1].first_weights(resolution)?;
+    let least = 0.1 * resolution / weights.len() as f64;
     let mut best = Rate { value: f64::INFINITY, weights: Vec::new() };
-    for _ in 0..rounds {
-        let weights: Vec<f64> = squares.iter().map(|square| to_digits(square.sqrt().max(least), 2)).collect();
-        let rates: Vec<_> = samples.iter().map(|sample| sample.rate(&weights)).collect::<Option<_>>()?;
-        let (value, worst) = rates.into_iter().max_by(|a, b| a.0.total_cmp(&b.0))?;
-        let is_settled = weights.iter().sum::<f64>() < resolution;
-        squares.iter_mut().zip(worst).for_each(|(square, worst)| *square = 0.4 * *square + 0.6 * worst);
+    for _ in 0..6 {
+        weights.iter_mut().for_each(|weight| *weight = to_digits(weight.max(least), 2));
+        let rates: Vec<_> = samples.iter().map(|sample| sample.rate(&weights, resolution)).collect::<Option<_>>()?;
+        let (value, better) = rates.into_iter().max_by(|a, b| a.0.total_cmp(&b.0))?;
         if value < best.value {
-            best = Rate { value, weights };
+            best = Rate { value, weights: weights.clone() };
         }
-        if is_settled {
+        if weights.iter().sum::<f64>() < resolution {
             break;
         }
+        let step = |(weight, better): (&mut f64, f64)| *weight *= (better / *weight).sqrt().clamp(0.6, 1.6);
+        weights.iter_mut().zip(better).for_each(step);
     }
     let guess = best.value;
-    for attempt in 0..14 {
+    for attempt in 0..16 {
         best.value = guess + resolution * 2.5f64.powi(attempt);
         if field.rate_matrix(slack.clone(), &best).ok()?.is_positive() {
             // A little room lets another checker, whose enclosures differ, agree.

@@ -153,7 +153,7 @@ impl Hunt<'_> {
     /// Pushes each of a few states up and down, and sees whether the trajectory comes back.
     fn push_states(&self, setback: &Setback) -> Result<(), Failure> {
         let (scene, system) = (self.scene, self.scene.system);
-        let nominal = self.nominal(0.0);
+        let nominal = self.nominal(20.0 / scene.decay);
         let cells = self.follow(&nominal)?;
         for (i, sign) in (0..scene.states().min(4)).flat_map(|i| [(i, 1.0), (i, -1.0)]) {
             let direction = Vector::from_fn(scene.states(), |j, _| if i == j { sign } else { 0.0 });

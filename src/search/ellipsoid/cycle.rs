@@ -119,7 +119,7 @@ fn add_rates(scene: &Scene, start: &Ellipsoid, steps: &mut [EllipsoidStep], stag
         let piece = EllipsoidRule.piece(system, before, step).map_err(|reason| fail(Cause::Checker(reason)))?;
         let field = Field::new(system, &piece).map_err(|reason| fail(Cause::Checker(reason)))?;
         check_bounds(system, &piece, stage, time).map_err(fail)?;
-        let rate = find_rate(&field, &piece, 0.1 * step.weights[0], 6).ok_or_else(|| fail(Cause::Steps))?;
+        let rate = find_rate(&field, &piece, 0.1 * step.weights[0]).ok_or_else(|| fail(Cause::Steps))?;
         Ok(step.rate.insert(rate).value)
     };
     let rates: Vec<Result<f64, Setback>> = steps.par_iter_mut().zip(&befores).zip(&times).map(rate).collect();
@@ -138,12 +138,14 @@ pub fn close(
         let (first, last, mut lap) = settle(&mut Stepper::new(scene, guide, *tuning), &goal)?;
         let (start, (offset, stretch)) = (first.stored(), last.offset_and_stretch(&first));
         let growth = add_rates(scene, &start, &mut lap.steps, stage)? + stretch.ln();
-        if growth < -0.002 * (scene.decay * scene.lap).min(1.0) {
+        // A funnel that barely contracts would put off the entry time.
+        let wanted = if tuning.firmness < 1.0 { 0.03 } else { 0.002 } * (scene.decay * scene.lap).min(1.0);
+        if growth < -wanted * if stage == Stage::Funnel { 1.0 } else { 0.1 } {
             let tube = Tube { periods: scene.orbit.periods, start, steps: lap.steps };
             return Ok(Closed { tube, first, fill: offset + stretch, growth });
         } else if tuning.firmness >= 1.0 {
             return Err(Setback::new(stage, 0.0, scene.point().as_slice(), Cause::NotContracting(growth.exp())));
         }
-        (tuning.firmness, goal.guess) = ((tuning.firmness + 0.35).min(1.0), first);
+        (tuning.firmness, goal.guess) = ((tuning.firmness + 0.2).clamp(0.4, 1.0), first);
     }
 }

@@ -16,6 +16,8 @@ use crate::simulation::{Matrix, Stride};
 
 /// The radius, as a share of the states' sizes, of the cycle tube of a system that nothing disturbs.
 const IDLE_FLOOR: f64 = 1e-6;
+/// The least share that rounding allows.
+const LEAST_FLOOR: f64 = 1e-11;
 
 pub struct Guide {
     parts: Vec<Part>,
@@ -56,7 +58,7 @@ impl Guide {
     pub fn periodic(scene: &Scene, aim: Aim, widening: &Matrix, tuning: Tuning) -> Self {
         let legs = Leg::along(scene, &scene.orbit.strides);
         let is_pushed = legs.iter().any(|leg| leg.sources.iter().rev().skip(1).any(|source| source.amax() > 0.0));
-        let (count, floor) = (legs.len(), if is_pushed { 1e-10 } else { IDLE_FLOOR });
+        let (count, floor) = (legs.len(), if is_pushed { LEAST_FLOOR } else { IDLE_FLOOR });
         let mut shape = first_shape(scene, &legs, floor) + widening;
         let mut sweeps = Sweeps::new(scene, legs, floor, 0.45 * (1.0 - 0.5 * tuning.haste) * scene.decay * scene.lap);
         // A remainder's slope is about four times its radius.
@@ -67,7 +69,9 @@ impl Guide {
             let map = lap_map(scene, sweeps.growth());
             shape = steady(&map, &shape, &sweeps.shapes[count] + widening);
             if is_pushed {
-                sweeps.floor = (1e-3 * sweeps.pushes[0] / sweeps.pushes[1]).clamp(1e-10, 1e-3);
+                // A push that rounding would hide, as one that vanishes on the cycle does, counts as none.
+                let push = sweeps.pushes[0] / sweeps.pushes[1];
+                sweeps.floor = if push > 1e-13 { (1e-3 * push).clamp(LEAST_FLOOR, 1e-3) } else { IDLE_FLOOR };
             }
             let fresh = if round < 2 { Aim::Even } else { aim }.costs(scene, &sweeps.shapes[..count]);
             costs = match round {

@@ -65,7 +65,7 @@ impl Stepper<'_> {
         let (scene, (period, segment, from)) = (self.scene, at);
         let time = f64::from(period) * scene.system.period.middle() + scene.times(Span(segment, from, 1.0)).0;
         let is_repeat = hint.is_some_and(|hint| hint.span.1 == from);
-        let (mut length, mut cause, mut near_misses) = (head.length, Cause::Steps, 0);
+        let (mut length, mut cause) = (head.length, Cause::Steps);
         for attempt in 0..30 {
             let mut span = scene.span(segment, from, length);
             let mut expected = head.expected.clone();
@@ -93,10 +93,7 @@ impl Stepper<'_> {
                 Ok(taken) => match check_bounds(scene.system, &taken.piece, stage, time) {
                     Ok(()) => return Ok(taken),
                     // The range of a shorter step is enclosed more tightly.
-                    Err(cause) if near_misses < 4 && length > 1e-5 * scene.lap => {
-                        near_misses += 1;
-                        Refusal { shorten: 0.3, cause }
-                    }
+                    Err(cause) if length > (1e-3 * time).max(1e-11 * scene.lap) => Refusal { shorten: 0.25, cause },
                     Err(cause) => return Err(cause),
                 },
                 Err(refusal) => refusal,

@@ -20,7 +20,7 @@ pub use aim::Aim;
 
 use super::builder::{Builder, Closed};
 use super::scene::Scene;
-use super::setback::{Cause, Setback};
+use super::setback::{Cause, Setback, check_bounds};
 use super::slice::Slice;
 use crate::certificate::{Ellipsoid, EllipsoidStep, Proof, Tubes};
 use crate::check::Stage;
@@ -28,7 +28,7 @@ use crate::simulation::Matrix;
 use crate::simulation::linalg::steady_shape;
 use cycle::Goal;
 use guide::{Guide, lap_map};
-use step::{Head, Stepper};
+use step::{Head, Stepper, instant};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Tuning {
@@ -91,10 +91,16 @@ impl Builder for Ellipsoids<'_> {
     }
 
     fn enclose(&self, cell: &Slice) -> Result<(Ellipsoid, Head), Cause> {
-        let rounding = Matrix::from_diagonal(&cell.center.map(|entry| (1e-11 * entry).powi(2)));
-        let least = &self.cycle.first.shape * (0.2 * self.tuning.margin).powi(2);
-        let start = Slice { shape: &cell.shape * 1.0002 + least + rounding, ..cell.clone() }.stored();
-        Ok((start.clone(), Head::new(self.scene, start)?))
+        let rounding = Matrix::from_diagonal(&cell.center.map(|entry| (2e-12 * entry).powi(2)));
+        // A set that is flat needs some width, and less if it is close to a bound.
+        let start = |share: f64| {
+            let least = &self.cycle.first.shape * (share * self.tuning.margin).powi(2);
+            let start = Slice { shape: &cell.shape * 1.0002 + least + &rounding, ..cell.clone() }.stored();
+            let piece = instant(self.scene.system, &start, 0, 0.0).map_err(Cause::Checker)?;
+            let head = Head::new(self.scene, start.clone())?;
+            check_bounds(self.scene.system, &piece, Stage::Entry, 0.0).map(|()| (start, head))
+        };
+        start(0.2).or_else(|_| start(1e-3)).or_else(|_| start(1e-6))
     }
 
     fn slice(&self, head: &Head) -> Slice {

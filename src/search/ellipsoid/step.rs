@@ -43,6 +43,13 @@ pub struct Head {
     pub gains: Vec<f64>,
 }
 
+/// A section, as a piece of tube that lasts no time.
+pub fn instant(system: &System, section: &Ellipsoid, segment: usize, time: f64) -> Result<Piece, Reason> {
+    let section = EllipsoidRule.section(system, section)?;
+    let timing = Timing { segment, start: time.into(), length: Interval::ZERO };
+    Ok(Piece { timing, velocity: section.clone(), section })
+}
+
 /// The remainders in a section, at an instant.
 pub fn remainders_in(
     system: &System,
@@ -50,9 +57,7 @@ pub fn remainders_in(
     segment: usize,
     time: f64,
 ) -> Result<Vec<Remainder>, Reason> {
-    let section = EllipsoidRule.section(system, section)?;
-    let timing = Timing { segment, start: time.into(), length: Interval::ZERO };
-    Ok(linearize(system, &system.dynamics, &Piece { timing, velocity: section.clone(), section })?.remainders)
+    Ok(linearize(system, &system.dynamics, &instant(system, section, segment, time)?)?.remainders)
 }
 
 pub fn scaled(remainder: &Remainder, factor: f64) -> Remainder {

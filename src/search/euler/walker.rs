@@ -108,8 +108,7 @@ impl Walker<'_> {
             }
             let piece = piece_of(&step)?;
             let field = Field::new(system, &piece).map_err(Cause::Checker)?;
-            step.rate =
-                find_rate(&field, &piece, 0.1 * self.margin * self.norm.pace, 8).ok_or(Cause::Growth(culprit))?;
+            step.rate = find_rate(&field, &piece, 0.1 * self.margin * self.norm.pace).ok_or(Cause::Growth(culprit))?;
             let weights = &step.rate.weights[1..];
             culprit = (0..weights.len()).max_by(|&a, &b| weights[a].total_cmp(&weights[b]));
             let at_end;
