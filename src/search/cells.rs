@@ -6,6 +6,7 @@ use super::slice::Slice;
 use crate::check::Reason;
 use crate::check::cover::Region;
 use crate::problem::System;
+use crate::simulation::linalg::speed;
 use crate::simulation::{Flow, Matrix, Vector};
 
 /// An ellipsoid about the initial points in a box, and the weights that show it to hold them.
@@ -17,6 +18,16 @@ pub struct Fit {
 
 /// What the whole half-width of the initial set costs along each state.
 pub struct Costs(Vector);
+
+/// If a bound was broken before the flow could turn the box, how much each state adds to the breach.
+fn early_costs(system: &System, name: &str, setback: &Setback) -> Option<Vector> {
+    let (bound, state) = (system.safe.iter().find(|bound| bound.name == name)?, setback.state.as_slice());
+    let (gradient, _) = Flow::of_tape(system, &bound.value).jacobians(0, 0.0, state, &[]);
+    let (jacobian, _) = Flow::new(system).jacobians(0, 0.0, state, &[]);
+    let earlier = &gradient + &gradient * &jacobian * setback.time;
+    let costs = Vector::from_fn(state.len(), |i, _| earlier[i].abs() * system.initial.axes[i].half.middle());
+    (setback.time * speed(&jacobian) < 1.0).then_some(costs)
+}
 
 impl Costs {
     pub fn new(system: &System, metric: &Matrix) -> Self {
@@ -36,15 +47,10 @@ impl Costs {
         let half = |i: usize| system.initial.axes[i].half.middle();
         let costs = match &setback.cause {
             Cause::Distant | Cause::TimedOut => return None,
-            // The ellipsoid about the box pokes through the bound from the start.
-            Cause::Checker(Reason::Bound { name, .. }) if setback.time == 0.0 => {
-                let bound = system.safe.iter().find(|bound| bound.name == *name)?;
-                let (gradient, _) =
-                    Flow::of_tape(system, &bound.value).jacobians(0, 0.0, setback.state.as_slice(), &[]);
-                Vector::from_fn(gradient.len(), |i, _| gradient[i].abs() * half(i))
-            }
-            _ => self.0.clone(),
+            Cause::Checker(Reason::Bound { name, .. }) => early_costs(system, name, setback),
+            _ => None,
         };
+        let costs = costs.as_ref().unwrap_or(&self.0);
         let width = |i: usize| if half(i) > 0.0 { region.0[i][1] - region.0[i][0] } else { 0.0 };
         let (state, cost) = costs.map_with_location(|i, _, cost| cost * width(i)).argmax();
         // Near a bound the boxes need only be fine at one face. Otherwise so fine a box is not the obstacle.

@@ -69,27 +69,43 @@ impl Sample {
     }
 }
 
+/// The rate that is least on the samples, as far as a few rounds of descent go.
+fn descend(samples: &[Sample; 3], resolution: f64) -> Option<Rate> {
+    let judge = |weights: &[f64], factors: &dyn Fn(usize) -> f64| {
+        let least = 0.1 * resolution / weights.len() as f64;
+        let weights: Vec<f64> =
+            (0..weights.len()).map(|k| to_digits((weights[k] * factors(k)).max(least), 2)).collect();
+        let rates: Vec<_> = samples.iter().map(|sample| sample.rate(&weights, resolution)).collect::<Option<_>>()?;
+        let (value, better) = rates.into_iter().max_by(|a, b| a.0.total_cmp(&b.0))?;
+        Some((Rate { value, weights }, better))
+    };
+    let (mut best, mut better) = judge(&samples[1].first_weights(resolution)?, &|_| 1.0)?;
+    // The first weights are too large if the columns point different ways.
+    let (mut is_scaling, mut stride) = (true, 0.5);
+    for _ in 0..16 {
+        if best.weights.iter().sum::<f64>() < resolution || stride < 0.1 {
+            break;
+        }
+        let factor =
+            |k: usize| if is_scaling { 0.6 } else { (better[k] / best.weights[k]).clamp(0.25, 4.0).powf(stride) };
+        let trial = judge(&best.weights, &factor)?;
+        let gain = best.value - trial.0.value;
+        if gain > 0.0 {
+            (best, better) = trial;
+        }
+        if gain < 0.2 * resolution {
+            stride *= if std::mem::take(&mut is_scaling) { 1.0 } else { 0.4 };
+        }
+    }
+    Some(best)
+}
+
 /// A valid rate, within about `resolution` of the best that a few rounds of descent find.
 pub fn find_rate(field: &Field, piece: &Piece, resolution: f64) -> Option<Rate> {
     let (slack, defects) = (field.slack(), field.rate_defects());
     let sample = |s: f64| Sample::new(field, &piece.section.shape, &slack, &defects, s);
     let samples = [sample(-1.0)?, sample(0.0)?, sample(1.0)?];
-    let mut weights = samples[1].first_weights(resolution)?;
-    let least = 0.1 * resolution / weights.len() as f64;
-    let mut best = Rate { value: f64::INFINITY, weights: Vec::new() };
-    for _ in 0..6 {
-        weights.iter_mut().for_each(|weight| *weight = to_digits(weight.max(least), 2));
-        let rates: Vec<_> = samples.iter().map(|sample| sample.rate(&weights, resolution)).collect::<Option<_>>()?;
-        let (value, better) = rates.into_iter().max_by(|a, b| a.0.total_cmp(&b.0))?;
-        if value < best.value {
-            best = Rate { value, weights: weights.clone() };
-        }
-        if weights.iter().sum::<f64>() < resolution {
-            break;
-        }
-        let step = |(weight, better): (&mut f64, f64)| *weight *= (better / *weight).sqrt().clamp(0.6, 1.6);
-        weights.iter_mut().zip(better).for_each(step);
-    }
+    let mut best = descend(&samples, resolution)?;
     let guess = best.value;
     for attempt in 0..16 {
         best.value = guess + resolution * 2.5f64.powi(attempt);

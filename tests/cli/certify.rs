@@ -36,3 +36,39 @@ fn the_pattern_file_is_never_overwritten() {
     folder.write("a.toml", problem).write("u.csv", "u\n1\n");
     folder.tubecert("certify a.toml -o u.csv").exits(2).warns("overwrite an input");
 }
+
+#[test]
+fn a_certificate_is_written_only_for_a_proof() {
+    let folder = Folder::with_decay();
+    let certified = folder.tubecert("certify decay.toml -o new.cert.json --json").exits(0).json();
+    let checked = folder.check("new.cert.json --problem decay.toml --json").exits(0).json();
+    assert_eq!((&certified["status"], &checked["status"]), (&"certified".into(), &"valid".into()));
+    for key in ["rule", "periods", "entry_time", "radius", "contraction", "range", "cycle_range", "certificate_sha256"]
+    {
+        assert!(certified[key] == checked[key] && !checked[key].is_null(), "{key}");
+    }
+
+    folder.write("tight.toml", format!("{DECAY}[target]\nx = [-0.05, 0.05]"));
+    let (names, old) = (folder.names(), folder.read("new.cert.json"));
+    for output in ["new.cert.json", "other.cert.json"] {
+        let refused = folder.tubecert(&format!("certify tight.toml -o {output} --json")).exits(1).json();
+        assert_eq!((&refused["status"], &refused["kind"]), (&"not-certified".into(), &"looks-false".into()));
+    }
+    assert_eq!((folder.names(), folder.read("new.cert.json")), (names, old));
+}
+
+#[test]
+fn a_trace_gives_the_centre_and_delta_at_each_period() {
+    let result = Folder::with_decay().tubecert("certify decay.toml --norm euclidean --trace --json").exits(0).json();
+    for (k, row) in result["trace"].as_array().unwrap()[..3].iter().enumerate() {
+        let exact = 0.1 + 0.15 * (-(k as f64)).exp();
+        assert!(row["t"] == k as f64 && (exact..1.03 * exact).contains(&row["delta"].as_f64().unwrap()), "{row}");
+    }
+}
+
+#[test]
+fn the_starter_problem_certifies_as_it_stands() {
+    let folder = Folder::new();
+    folder.tubecert("init").exits(0);
+    folder.tubecert("certify problem.toml").exits(0).prints("certified").prints("target: air stays in");
+}

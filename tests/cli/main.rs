@@ -18,4 +18,6 @@ mod export;
 #[cfg(feature = "full")]
 mod getting_started;
 #[cfg(feature = "full")]
+mod manual;
+#[cfg(feature = "full")]
 mod terminal;

@@ -71,13 +71,13 @@ pub fn rounded(
     let coupling = |j: usize| (0..states).map(|i| jacobian[(i, j)].abs() * room[j] / room[i]).sum::<f64>();
     let magnified = Vector::from_fn(states, |j, _| center.controls.ncols() as f64 / length + coupling(j));
     let curves = (1 + center.shifts.len()) as f64;
-    let quanta = room.component_div(&magnified) * (0.06 * margin.sqrt() / (states as f64 * curves));
+    let quanta = room.component_div(&magnified) * (0.1 * margin.sqrt() / (states as f64 * curves));
     let curve = |start: Vector, controls: &Matrix| -> Vec<Vec<f64>> {
         let point = |k: usize| (0..states).map(|i| to_quantum(start[i] + controls[(i, k)], quanta[i])).collect();
         (0..controls.ncols()).map(point).collect()
     };
     let exponent = |i: usize| {
-        let square = 0.04 * room[i] * room[i] / ((states as f64).sqrt() * magnified[i]);
+        let square = 0.15 * room[i] * room[i] / ((states as f64).sqrt() * magnified[i]);
         ((0.5 * square.log2()).floor() as i32).clamp(-(limits::EXPONENT as i32), limits::EXPONENT as i32)
     };
     let exponents: Vec<i32> = (0..states).map(exponent).collect();

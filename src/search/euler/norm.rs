@@ -69,8 +69,10 @@ impl Samples {
                 }
             }
         }
-        let floor = if pushes.iter().any(|push| push.amax() > 0.0) { 1e-7 } else { 1e-3 };
-        pushes.push(Matrix::from_diagonal(&scene.scales.map(|scale| (floor * scene.decay * scale).powi(2))));
+        // A push that rounding would hide counts as none.
+        let unit = scene.scales.map(|scale| (scene.decay * scale).powi(2));
+        let is_pushed = pushes.iter().any(|push| push.diagonal().component_div(&unit).max() > 1e-26);
+        pushes.push(Matrix::from_diagonal(&unit) * if is_pushed { 1e-14 } else { 1e-6 });
         Self { jacobians, pushes, decay: scene.decay }
     }
 

@@ -1,0 +1,71 @@
+//! The parts of a proof, from one interval operation up to a whole search.
+
+mod support;
+
+use std::hint::black_box;
+use std::time::Duration;
+
+use criterion::{Criterion, SamplingMode, criterion_group, criterion_main};
+use support::{in_project, yardstick};
+use tubecert::arith::{Function, Interval, Model};
+use tubecert::certificate::{Proof, Tube};
+use tubecert::check::ellipsoid::EllipsoidRule;
+use tubecert::check::euler::EulerRule;
+use tubecert::check::tube::Rule;
+use tubecert::problem::System;
+use tubecert::{Options, Problem};
+
+fn certificate(name: &str) -> Vec<u8> {
+    std::fs::read(in_project(&format!("certificates/{name}.cert.json"))).expect("the certificate is shipped")
+}
+
+fn arithmetic(criterion: &mut Criterion) {
+    let (a, b) = (Interval::new(0.3, 0.31), Interval::new(-1.7, -1.6));
+    let model = Model::exact(&[1.5, 0.3, -0.1, 0.03, -0.01, 3e-3, -1e-3, 3e-4, -1e-4, 3e-5]);
+    criterion
+        .bench_function("interval/multiply_add", |bencher| bencher.iter(|| black_box(a) * black_box(b) + black_box(a)))
+        .bench_function("interval/divide", |bencher| bencher.iter(|| black_box(a) / black_box(b)))
+        .bench_function("interval/exp", |bencher| bencher.iter(|| black_box(b).exp()))
+        .bench_function("model/product", |bencher| bencher.iter(|| (black_box(&model) * black_box(&model)).truncated()))
+        .bench_function("model/exp", |bencher| bencher.iter(|| black_box(&model).compose(Function::Exp)));
+}
+
+fn check_first_step<R: Rule>(system: &System, rule: &R, tube: &Tube<R::Start, R::Step>) {
+    let piece = rule.piece(system, &tube.start, &tube.steps[0]).expect("the step is well formed");
+    rule.verify(system, &tube.start, &tube.steps[0], &piece).expect("the step holds");
+}
+
+fn steps(criterion: &mut Criterion) {
+    for name in ["bioreactor", "ribosome_30", "euler/bioreactor_small_ball"] {
+        let verdict = tubecert::check(&certificate(name)).expect("the certificate is valid");
+        let system = verdict.system();
+        criterion.bench_function(&format!("step/{name}"), |bencher| match &verdict.certificate().proof {
+            Proof::Ellipsoid(tubes) => bencher.iter(|| check_first_step(system, &EllipsoidRule, &tubes.cycle)),
+            Proof::Euler(proof) => {
+                let rule = EulerRule::new(system.states.len(), &proof.frame, proof.bound).expect("the frame is valid");
+                bencher.iter(|| check_first_step(system, &rule, &proof.tubes.cycle));
+            }
+        });
+    }
+}
+
+fn whole(criterion: &mut Criterion) {
+    let mut group = criterion.benchmark_group("whole");
+    group.sample_size(10).sampling_mode(SamplingMode::Flat).warm_up_time(Duration::from_millis(300));
+    group.bench_function("yardstick", |bencher| bencher.iter(yardstick));
+    let mut euler = Options::default();
+    (euler.rule, euler.step) = (tubecert::Rule::Euler, Some(1.0 / 400.0));
+    for (name, options) in [("bioreactor", Options::default()), ("euler/bioreactor_small_ball", euler)] {
+        let path = in_project(&format!("examples/{}.toml", name.trim_start_matches("euler/")));
+        let (problem, bytes) = (Problem::load(path).expect("the example loads"), certificate(name));
+        let certify = || tubecert::certify(&problem, &options).expect("the example is certified");
+        group.bench_function(format!("certify/{name}"), |bencher| bencher.iter(certify));
+        group.bench_function(format!("check/{name}"), |bencher| {
+            bencher.iter(|| tubecert::check(&bytes).expect("it is valid"))
+        });
+    }
+    group.finish();
+}
+
+criterion_group!(benches, arithmetic, steps, whole);
+criterion_main!(benches);

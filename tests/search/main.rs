@@ -1,0 +1,12 @@
+//! The search, from a problem to a verdict or to the reason for none.
+#![cfg(feature = "full")]
+
+mod support;
+
+mod closed_forms;
+mod euler;
+mod examples;
+mod failures;
+mod features;
+mod margins;
+mod random;
