@@ -3,8 +3,9 @@
 
 use std::sync::OnceLock;
 
-use nalgebra::{Dyn, LU};
+use nalgebra::Dyn;
 
+use super::blocks::BlockFactors;
 use super::linalg::{balance, in_units, is_finite};
 use super::{Flow, Matrix, Vector};
 
@@ -101,7 +102,7 @@ pub struct Linearization {
     /// The derivatives by the states and by the symbols, at each node.
     pub jacobians: Vec<(Matrix, Matrix)>,
     units: Vector,
-    factors: LU<f64, Dyn, Dyn>,
+    factors: BlockFactors,
 }
 
 impl Setting<'_> {
@@ -135,7 +136,7 @@ impl Setting<'_> {
                     .zip_apply(&scaled, |sum, x| *sum -= weight * x);
             }
         }
-        is_finite(&matrix).then(|| Linearization { jacobians, units, factors: matrix.lu() })
+        Some(Linearization { jacobians, units, factors: BlockFactors::new(matrix, states)? })
     }
 
     /// Refines `rises` by Newton's method until they solve `y' = f + forcing`, to within `tolerances`
@@ -179,12 +180,22 @@ impl Setting<'_> {
 impl Linearization {
     /// The rises `Z` with `Z - integrate(J Z) = residual`.
     pub fn solve(&self, mut residual: Matrix) -> Option<Matrix> {
-        let length = residual.len();
+        let (states, degree) = residual.shape();
         residual.column_iter_mut().for_each(|mut column| column.component_div_assign(&self.units));
-        let mut stacked = nalgebra::DVectorViewMut::from_slice(residual.as_mut_slice(), length);
-        let is_solved = self.factors.solve_mut(&mut stacked);
-        residual.column_iter_mut().for_each(|mut column| column.component_mul_assign(&self.units));
-        (is_solved && is_finite(&residual)).then_some(residual)
+        let mut stacked = residual.reshape_generic(Dyn(states * degree), Dyn(1));
+        self.factors.solve(&mut stacked);
+        let mut rises = stacked.reshape_generic(Dyn(states), Dyn(degree));
+        rises.column_iter_mut().for_each(|mut column| column.component_mul_assign(&self.units));
+        is_finite(&rises).then_some(rises)
+    }
+
+    /// The derivative of the end of the step by its start.
+    pub fn transition(&self) -> Option<Matrix> {
+        let (states, degree) = (self.units.len(), self.jacobians.len());
+        let mut stages = Matrix::from_fn(states * degree, states, |i, j| f64::from(i % states == j));
+        self.factors.eliminate(&mut stages);
+        let last = in_units(&stages.rows((degree - 1) * states, states).into_owned(), &self.units.map(f64::recip));
+        is_finite(&last).then_some(last)
     }
 
     /// The rises of the solution of `x' = J x + (the column of one symbol, if any)`.

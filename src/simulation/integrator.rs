@@ -145,10 +145,7 @@ impl<'a> Integrator<'a> {
         let probe_error = error_of(&jacobian * &probe, &scheme.controls(&probe_rises))?.amax() / PROBE_TOLERANCE;
         let error = error.fold(probe_error, crate::arith::larger);
 
-        let mut transition = Matrix::identity(states, states);
-        for mut column in transition.column_iter_mut().filter(|_| error <= 1.0) {
-            column += linearization.respond(setting, &column.clone_owned(), None)?.column(DEGREE - 1);
-        }
+        let transition = linearization.transition()?;
         let stride =
             Stride { period: self.period, segment, phase: time, length, start: start.clone(), controls, transition };
         (!error.is_nan()).then(|| (stride, probe + probe_rises.column(DEGREE - 1), error))

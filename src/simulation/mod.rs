@@ -1,5 +1,6 @@
 //! Accurate simulation in plain floats: trajectories, limit cycles and worst cases. Untrusted.
 
+mod blocks;
 mod chance;
 pub mod collocation;
 mod ensemble;

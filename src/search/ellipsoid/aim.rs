@@ -3,7 +3,7 @@
 use crate::problem::Bound;
 use crate::search::scene::{Scene, jacobians_on};
 use crate::simulation::linalg::largest_eigenvalue;
-use crate::simulation::{Flow, Matrix, Vector};
+use crate::simulation::{Flow, Matrix, Stride, Vector};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Aim {
@@ -30,18 +30,34 @@ fn radius(shapes: &[Matrix]) -> Vec<Matrix> {
     shapes.iter().map(|shape| (0..3).fold(shape / largest, |power, _| &power * &power) / largest).collect()
 }
 
+/// For each stride: the gradient of a bounded quantity, in units of the room that is left at its start.
+fn gradients(scene: &Scene, bound: &Bound, strides: &[Stride]) -> Vec<Vector> {
+    let mut flow = Flow::of_tape(scene.system, &bound.value);
+    let each = strides.iter().map(|stride| {
+        let value = flow.outputs(stride.segment, stride.phase, stride.start.as_slice(), &[])[0];
+        let room = (bound.high - value).min(value - bound.low).max(1e-12 * value.abs() + 1e-100);
+        jacobians_on(&mut flow, stride).0.row(0).transpose() / room
+    });
+    each.collect()
+}
+
+/// The cost on each stride of an entry tube, given the shapes between the strides. It weighs each state by
+/// its spread, and much more any `safe` bound that the tube comes near.
+pub fn on_the_way(scene: &Scene, strides: &[Stride], shapes: &[Matrix]) -> Vec<Matrix> {
+    let mut costs: Vec<Matrix> = shapes.iter().map(|shape| even(scene, shape) * (0.5 * scene.decay)).collect();
+    for bound in &scene.system.safe {
+        for (k, gradient) in gradients(scene, bound, strides).iter().enumerate() {
+            let [first, last] = [k, k + 1].map(|end| gradient.dot(&(&shapes[end] * gradient)));
+            let weight = 20.0 * scene.decay * first.max(last).min(1.0).powi(3) / first.max(1.0);
+            costs[k].ger(weight, gradient, gradient, 1.0);
+        }
+    }
+    costs
+}
+
 fn bounds(scene: &Scene, shapes: &[Matrix]) -> Vec<Matrix> {
-    // For each time and bound: the gradient, in units of the room that the cycle leaves.
-    let gradients = |bound: &Bound| {
-        let mut flow = Flow::of_tape(scene.system, &bound.value);
-        let each = scene.orbit.strides.iter().map(|stride| {
-            let value = flow.outputs(stride.segment, stride.phase, stride.start.as_slice(), &[])[0];
-            let room = (bound.high - value).min(value - bound.low).max(1e-12 * value.abs() + 1e-100);
-            jacobians_on(&mut flow, stride).0.row(0).transpose() / room
-        });
-        each.collect::<Vec<Vector>>()
-    };
-    let all: Vec<_> = scene.system.safe.iter().chain(&scene.system.target).map(gradients).collect();
+    let all = scene.system.safe.iter().chain(&scene.system.target);
+    let all: Vec<_> = all.map(|bound| gradients(scene, bound, &scene.orbit.strides)).collect();
     let used = |gradient: &Vector, shape: &Matrix| gradient.dot(&(shape * gradient));
     let shares = all.iter().flat_map(|gradients| gradients.iter().zip(shapes).map(|(g, shape)| used(g, shape)));
     let largest = shares.fold(f64::MIN_POSITIVE, f64::max);

@@ -71,7 +71,7 @@ pub fn rounded(
     let coupling = |j: usize| (0..states).map(|i| jacobian[(i, j)].abs() * room[j] / room[i]).sum::<f64>();
     let magnified = Vector::from_fn(states, |j, _| center.controls.ncols() as f64 / length + coupling(j));
     let curves = (1 + center.shifts.len()) as f64;
-    let quanta = room.component_div(&magnified) * (0.1 * margin.sqrt() / (states as f64 * curves));
+    let quanta = room.component_div(&magnified) * (0.05 * margin.sqrt() / ((states as f64).powf(0.8) * curves));
     let curve = |start: Vector, controls: &Matrix| -> Vec<Vec<f64>> {
         let point = |k: usize| (0..states).map(|i| to_quantum(start[i] + controls[(i, k)], quanta[i])).collect();
         (0..controls.ncols()).map(point).collect()

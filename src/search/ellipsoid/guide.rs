@@ -5,7 +5,7 @@
 //! finds `Λ` on a rough model of the tube, scaled so that `trace(Λ Q)` is 1 there.
 
 use super::Tuning;
-use super::aim::{Aim, even};
+use super::aim::{Aim, on_the_way};
 use super::leg::Leg;
 use super::sweep::{Part, Sweeps};
 use crate::certificate::Ellipsoid;
@@ -92,8 +92,7 @@ impl Guide {
         let mut sweeps = Sweeps::new(scene, Leg::along(scene, strides), self.floor, 1.5);
         for round in 0..5 {
             sweeps.forwards(&shape);
-            let costs: Vec<Matrix> =
-                sweeps.shapes.iter().map(|shape| even(scene, shape) * (0.5 * scene.decay)).collect();
+            let costs = on_the_way(scene, strides, &sweeps.shapes);
             sweeps.backwards(&costs, &(&end / end.dot(&sweeps.shapes[strides.len()])));
             if round > 0 && sweeps.nonlinear < 0.1 {
                 break;

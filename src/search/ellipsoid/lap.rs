@@ -112,7 +112,9 @@ impl Stepper<'_> {
         let mut lap =
             Lap { blame: vec![0.0; head.here.len()], worst: (0.0, head.section.center.clone()), ..Lap::default() };
         let largest = RUNAWAY * self.guide.size(0.0, &head.section).max(1.0);
-        let (mut hints, mut time, mut peak, mut strain) = (hints.iter().peekable(), 0.0, 0.0, 0.0);
+        let (mut hints, mut time, mut peak) = (hints.iter().peekable(), 0.0, 0.0);
+        // By how much the remainders have outweighed the decay, and since when.
+        let (mut strain, mut since) = (0.0, 0.0);
         let segments = (0..scene.orbit.periods).flat_map(|period| (0..system.segments.len()).map(move |k| (period, k)));
         for (period, segment) in segments {
             let (mut from, mut crawl) = (0.0, 0);
@@ -140,6 +142,12 @@ impl Stepper<'_> {
                 let nonlinear = &weights[weights.len() - lap.blame.len()..];
                 lap.blame.iter_mut().zip(nonlinear).for_each(|(blame, weight)| *blame += weight * length);
                 strain = f64::max(0.0, strain + (taken.nonlinear - scene.decay) * length);
+                if strain == 0.0 {
+                    since = time + length;
+                } else if strain > 0.5 && taken.nonlinear * (time - since) > 8.0 * strain {
+                    // They are racing to a pole.
+                    return Err(lap.growth(stage));
+                }
                 if taken.nonlinear > peak && strain < 1.0 {
                     (peak, lap.worst) = (taken.nonlinear, (time, head.section.center.clone()));
                 }

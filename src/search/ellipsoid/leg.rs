@@ -11,7 +11,7 @@ pub struct Leg {
     pub length: f64,
     pub transition: Matrix,
     /// The shape of what each source adds during the leg. The sources are the unknown constants, the
-    /// groups of disturbances, and last a push of `decay * scales` that stands for rounding.
+    /// groups of disturbances, the remainders that those alone make, and last a push of `decay * scales` that stands for rounding.
     pub sources: Vec<Matrix>,
     /// The columns `G_k`.
     columns: Matrix,
@@ -70,6 +70,9 @@ impl Leg {
         let pushes =
             groups.map(|group| columns.columns_range(group.clone()) * columns.columns_range(group).transpose());
         let floor = Matrix::from_diagonal(&scene.scales.map(|scale| (scale * scene.decay).powi(2)));
+        let squares = leg.factors[0].1.component_mul(&leg.factors[1].1);
+        let products = (0..squares.len()).filter(|&k| squares[k] > 0.0).map(|k| leg.columns.column(k) * squares[k]);
+        let pushes = pushes.chain(products.map(|column| &column * column.transpose()));
         leg.sources = pushes.chain([floor]).map(|push| leg.gather(&push, false) * leg.memory).collect();
         leg
     }
@@ -82,11 +85,11 @@ impl Leg {
         sum
     }
 
-    /// The radius of each remainder, in a tube of this shape.
+    /// What a tube of this shape adds to the radius of each remainder.
     pub fn radii(&self, shape: &Matrix) -> Vector {
         let [a, b] = self.factors.each_ref().map(|(columns, _)| lengths(columns, shape));
         let [(_, by_a), (_, by_b)] = &self.factors;
-        Vector::from_fn(a.len(), |k, _| (a[k] + by_a[k]) * (b[k] + by_b[k]) - 0.5 * a[k] * b[k])
+        Vector::from_fn(a.len(), |k, _| 0.5 * a[k] * b[k] + a[k] * by_b[k] + by_a[k] * b[k])
     }
 
     /// The derivative by the shape of the sum of `weights` times radii.

@@ -60,7 +60,7 @@ impl<'a> Ellipsoids<'a> {
         // Steps are dear with many states, and a tighter tube takes more of them.
         let margin = margin * (scene.states() as f64 / 8.0).clamp(1.0, 3.0);
         let widening = Matrix::zeros(scene.states(), scene.states());
-        let (guide, mut tuning) = (Guide::periodic(scene, aim, &widening, Tuning::new(margin)), Tuning::new(margin));
+ let (guide, mut tuning) = (Guide::periodic(scene, aim, &widening, Tuning::new(margin)), Tuning::new(margin));
         let shifts = Matrix::zeros(scene.states(), scene.system.constants);
         let guess = Slice { center: scene.point().clone(), shifts, shape: &guide.shape * 1.1 };
         let goal = Goal { inner: None, guess, widening };

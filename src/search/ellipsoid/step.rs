@@ -199,7 +199,8 @@ impl<'a> Stepper<'a> {
             let defects = field.defects(&offsets);
             let spill: f64 = defects.iter().zip(&shape.room).map(|(d, room)| (d.magnitude() / room).powi(2)).sum();
             let spill = (spill * defects.len() as f64 / first_weight).sqrt();
-            let mut next = resize(spill, 0.35, setting.scheme.nodes.len());
+            // Some of the spill is rounding, which a longer step does not add to.
+            let mut next = resize((spill - 0.05).max(0.2 * spill), 0.3, setting.scheme.nodes.len());
             if spill > 1.3 {
                 return Err(refusal(next.min(for_shape)));
             }
