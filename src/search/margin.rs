@@ -57,17 +57,16 @@ pub fn largest_scale(statement: &Statement, margin: Margin, options: &Options) -
         let cells = if scale == 1.0 { super::ladder::MANY_CELLS } else { CELLS };
         prove(&scaled(statement, margin, scale), options, Instant::now() + options.timeout, cells)
     };
-    let (mut proved, mut failed) = match attempt(1.0) {
-        Ok(certified) => ((1.0, certified), f64::INFINITY),
-        Err(failure) if failure.kind == FailureKind::BadRequest => return Err(failure),
-        Err(_) => {
-            // If the least scale fails too, the set is not the obstacle, and that failure says what is.
-            let least = 1.0 / EXTENT;
-            let because = |failure: Failure| Failure {
-                finding: format!("even at scale {least:e}, {}", failure.finding),
-                ..failure
-            };
-            ((least, attempt(least).map_err(because)?), 1.0)
+    // If even the least scale fails, the set is not the obstacle, and that failure says what is.
+    let (mut scale, mut failed) = (1.0, f64::INFINITY);
+    let mut proved = loop {
+        match attempt(scale) {
+            Ok(certified) => break (scale, certified),
+            Err(failure) if failure.kind == FailureKind::BadRequest => return Err(failure),
+            Err(failure) if scale <= 1.0 / EXTENT => {
+                return Err(Failure { finding: format!("even at scale {scale:e}, {}", failure.finding), ..failure });
+            }
+            Err(_) => (failed, scale) = (scale, to_digits(scale * scale.min(0.25), 2).max(1.0 / EXTENT)),
         }
     };
     while failed > proved.0 * RESOLUTION && proved.0 < EXTENT {

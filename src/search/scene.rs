@@ -20,6 +20,8 @@ pub struct Scene<'a> {
     pub decay: f64,
     /// A typical size of each state, above 0.
     pub scales: Vector,
+    /// A push on each state that is well above the rounding errors of its derivative.
+    pub noise: Vector,
     /// Whether some motion is far faster than the cycle's own, and than the decay.
     pub is_stiff: bool,
     /// Time only ever ends a search. It never steers one, so the result does not depend on the machine's speed.
@@ -44,11 +46,14 @@ impl<'a> Scene<'a> {
         let units = balance(&jacobians_on(&mut flow, &orbit.strides[0]).0);
         let level = Some(orbit.magnitudes.component_div(&units).max()).filter(|&level| level > 0.0).unwrap_or(1.0);
         let scales = orbit.magnitudes.zip_map(&units, |size, unit| if size > 0.0 { size } else { unit * level });
-        let is_stiff = orbit
-            .strides
-            .iter()
-            .any(|stride| stride.length.min(1.0 / decay) * speed(&jacobians_on(&mut flow, stride).0) > 40.0);
-        let mut scene = Self { system, orbit, lap, decay, scales, is_stiff, deadline };
+        let (mut is_stiff, mut terms) = (false, &scales * (orbit.strides.len() as f64 / lap));
+        for stride in &orbit.strides {
+            let (jacobian, _) = jacobians_on(&mut flow, stride);
+            is_stiff |= stride.length.min(1.0 / decay) * speed(&jacobian) > 40.0;
+            terms = terms.sup(&(jacobian.abs() * &scales));
+        }
+        let noise = terms * 1e-12;
+        let mut scene = Self { system, orbit, lap, decay, scales, noise, is_stiff, deadline };
         if let Some(strides) = scene.lap_from(scene.point()) {
             scene.orbit.strides = strides;
         }

@@ -68,3 +68,14 @@ fn writing_and_reading_keep_every_number() {
         assert_eq!(Certificate::read(&certificate.write()).unwrap(), certificate);
     }
 }
+
+#[test]
+fn a_list_is_no_object_and_an_object_is_no_word() {
+    let certificate = valid("euler-paper");
+    let edit = |place, value| edited(&certificate, &[(place, value)]);
+    assert_malformed(&edit("/proof/euler/bound", r#"{"paper": null}"#), "an object for a word");
+    let state = &certificate["problem"]["dynamics"][0];
+    let list = serde_json::json!([state["name"], state["value"]]).to_string();
+    assert_malformed(&edit("/problem/dynamics/0", &list), "a list stands for an object");
+    assert!(judge(&edit("/problem/name", r#""\"{\":null}\\""#)).is_ok());
+}

@@ -83,3 +83,16 @@ fn a_tight_target_reshapes_the_tube() {
 fn the_wide_laub_loomis_box_is_safe() {
     assert!(prove_with(&example("stretch/laub_loomis_arch"), &patient()).range("x4").unwrap()[1] < 4.5);
 }
+
+#[test]
+fn a_smaller_disturbance_is_never_harder() {
+    let stiff = "dynamics = { x = '-1e6*(x - cos(2*pi*t)) + y', y = '-y + 0.1*x^2 + w' }";
+    let slow = "dynamics = { x = '1e-5*(1 - x*(1 + 0.1*y) + w)', y = '-y + sin(2*pi*t) + 0.1*x' }";
+    for dynamics in [stiff, slow] {
+        for size in [1e-3, 1e-6, 1e-9, 1e-12, 1e-15] {
+            let rest = "period = 1\ninitial = { center = { x = 1.1, y = 0 }, radius = 0.01 }";
+            let verdict = prove(&format!("{dynamics}\n{rest}\ndisturbance.bounds.w = [-{size:e}, {size:e}]"));
+            assert!(verdict.radius() < 1.2 * size + 1e-4, "{dynamics}, {size}: {}", verdict.radius());
+        }
+    }
+}

@@ -64,4 +64,18 @@ impl Center {
     pub fn at(&self, start: &Slice, x: f64) -> Vector {
         &start.center + rise_at(&self.controls, x)
     }
+
+    /// The share by which the checker will overstate the radius at an end of the step, because it weighs
+    /// the shifts by their lengths in the middle.
+    pub fn looseness(&self, start: &Slice) -> f64 {
+        let own = start.shape.trace().sqrt();
+        let lengths = |x: f64| {
+            let shifts = self.shifts.iter().zip(start.shifts.column_iter());
+            let lengths = shifts.map(|(controls, start)| (start + rise_at(controls, x)).norm() + own / 1000.0);
+            Vector::from_iterator(self.shifts.len() + 1, lengths.chain([own]))
+        };
+        let middle = lengths(0.5);
+        let excess = |end: Vector| (middle.sum() * end.component_div(&middle).dot(&end)).sqrt() / end.sum() - 1.0;
+        excess(lengths(0.0)).max(excess(lengths(1.0))).max(0.0)
+    }
 }

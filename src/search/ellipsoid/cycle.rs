@@ -45,6 +45,28 @@ impl Goal {
     }
 }
 
+/// What to add to the shape at the start of each lap, so that a tube about `cycle` settles where it just
+/// holds a section.
+pub fn widening(scene: &Scene, cycle: &Slice, held: &Slice, haste: f64) -> Matrix {
+    let (offset, shifts) = (&held.center - &cycle.center, &held.shifts - &cycle.shifts);
+    let whole = &held.shape + &offset * offset.transpose() + &shifts * shifts.transpose();
+    // Split it by how soon each part dies away, so that the parts can be scaled apart.
+    let (mut outline, mut laps) = (&whole * 0.0, 1.0);
+    let (mut earlier, mut later) = (Matrix::identity(offset.len(), offset.len()), scene.orbit.monodromy.clone());
+    while laps * scene.decay * scene.lap < 0.05 {
+        outline += congruence(&(&earlier - &later), &whole);
+        (earlier, later, laps) = (later.clone(), later.pow(8), 8.0 * laps);
+    }
+    outline += congruence(&earlier, &whole);
+    let map = lap_map(scene, haste * scene.decay * scene.lap);
+    let steady = |added: &Matrix| steady_shape(&map, added).unwrap_or_else(|| added.clone()) + &cycle.shape * 1e-3;
+    // What is added piles up in the slow directions, so they need less.
+    let evened = frame(&steady(&outline)).map(|(_, whiten)| whiten * &outline).map(|half| half.tr_mul(&half));
+    let added = evened.unwrap_or(outline);
+    let width = held.fill(&Slice { shape: steady(&added), ..cycle.clone() });
+    added * (1.2 * width).powi(2)
+}
+
 /// The section that would come back a share `room` inside itself, if a lap takes `first` to `last`.
 fn corrected(scene: &Scene, first: &Slice, last: &Slice, lap: &Lap, room: f64, goal: &Goal) -> Option<Slice> {
     let newton = |residual: Vector| fixed_point(&scene.orbit.monodromy, &residual);

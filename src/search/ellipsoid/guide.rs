@@ -16,8 +16,6 @@ use crate::simulation::{Matrix, Stride};
 
 /// The radius, as a share of the states' sizes, of the cycle tube of a system that nothing disturbs.
 const IDLE_FLOOR: f64 = 1e-6;
-/// The least share that rounding allows.
-const LEAST_FLOOR: f64 = 1e-11;
 
 pub struct Guide {
     parts: Vec<Part>,
@@ -57,9 +55,12 @@ impl Guide {
     /// For a tube that closes, if it is widened by a shape between laps.
     pub fn periodic(scene: &Scene, aim: Aim, widening: &Matrix, tuning: Tuning) -> Self {
         let legs = Leg::along(scene, &scene.orbit.strides);
-        let is_pushed = legs.iter().any(|leg| leg.sources.iter().rev().skip(1).any(|source| source.amax() > 0.0));
-        let (count, floor) = (legs.len(), if is_pushed { LEAST_FLOOR } else { IDLE_FLOOR });
-        let mut shape = first_shape(scene, &legs, floor) + widening;
+        let is_pushed = legs.iter().any(|leg| leg.sources.iter().rev().skip(2).any(|source| source.amax() > 0.0));
+        // A wide tube must not be too thin across.
+        let least = 3e-3 * widening.diagonal().map(f64::sqrt).component_div(&scene.scales).max().min(1.0);
+        let (count, floor) = (legs.len(), least.max(if is_pushed { 1e-13 } else { IDLE_FLOOR }));
+        let widened = steady_shape(&lap_map(scene, tuning.haste * scene.decay * scene.lap), widening);
+        let mut shape = first_shape(scene, &legs, floor) + widened.as_ref().unwrap_or(widening);
         let mut sweeps = Sweeps::new(scene, legs, floor, 0.45 * (1.0 - 0.5 * tuning.haste) * scene.decay * scene.lap);
         // A remainder's slope is about four times its radius.
         (sweeps.haste, sweeps.emphasis) = (tuning.haste * scene.decay, (4.0 * tuning.firmness).max(1.0));
@@ -71,7 +72,7 @@ impl Guide {
             if is_pushed {
                 // A push that rounding would hide, as one that vanishes on the cycle does, counts as none.
                 let push = sweeps.pushes[0] / sweeps.pushes[1];
-                sweeps.floor = if push > 1e-13 { (1e-3 * push).clamp(LEAST_FLOOR, 1e-3) } else { IDLE_FLOOR };
+                sweeps.floor = if push > 1e-13 { (1e-3 * push).min(1e-3) } else { IDLE_FLOOR }.max(least);
             }
             let fresh = if round < 2 { Aim::Even } else { aim }.costs(scene, &sweeps.shapes[..count]);
             costs = match round {

@@ -66,6 +66,7 @@ impl Stepper<'_> {
         let time = f64::from(period) * scene.system.period.middle() + scene.times(Span(segment, from, 1.0)).0;
         let is_repeat = hint.is_some_and(|hint| hint.span.1 == from);
         let (mut length, mut cause) = (head.length, Cause::Steps);
+        let finest = if stage == Stage::Entry { (1e-3 * time).max(1e-11 * scene.lap) } else { scene.lap / 24.0 };
         for attempt in 0..30 {
             let mut span = scene.span(segment, from, length);
             let mut expected = head.expected.clone();
@@ -89,16 +90,17 @@ impl Stepper<'_> {
                 Ok(taken) if taken.waste > if is_repeat { 4.0 } else { 2.0 } && attempt < 6 => {
                     Refusal { shorten: (0.9 / taken.waste).max(0.2), cause: Cause::Steps }
                 }
-                Ok(taken) if stage != Stage::Entry => return Ok(taken),
+                Ok(taken) if stage == Stage::Funnel => return Ok(taken),
                 Ok(taken) => match check_bounds(scene.system, &taken.piece, stage, time) {
-                    Ok(()) => return Ok(taken),
                     // The range of a shorter step is enclosed more tightly.
-                    Err(cause) if length > (1e-3 * time).max(1e-11 * scene.lap) => Refusal { shorten: 0.25, cause },
-                    Err(cause) => return Err(cause),
+                    Err(cause) if length > finest => Refusal { shorten: 0.3, cause },
+                    Err(cause) if stage == Stage::Entry => return Err(cause),
+                    _ => return Ok(taken),
                 },
                 Err(refusal) => refusal,
             };
-            length *= refusal.shorten.min(0.8);
+            // A fault that shortening has not cured is not one of the polynomials' order.
+            length *= refusal.shorten.min(if attempt < 2 { 0.8 } else { 0.25 });
             if !matches!(refusal.cause, Cause::Steps) {
                 cause = refusal.cause;
             }

@@ -11,7 +11,8 @@ pub struct Leg {
     pub length: f64,
     pub transition: Matrix,
     /// The shape of what each source adds during the leg. The sources are the unknown constants, the
-    /// groups of disturbances, the remainders that those alone make, and last a push of `decay * scales` that stands for rounding.
+    /// groups of disturbances, and the remainders that those alone make. Last come the noise, and a push
+    /// of `decay * scales` for the floor.
     pub sources: Vec<Matrix>,
     /// The columns `G_k`.
     columns: Matrix,
@@ -73,7 +74,10 @@ impl Leg {
         let squares = leg.factors[0].1.component_mul(&leg.factors[1].1);
         let products = (0..squares.len()).filter(|&k| squares[k] > 0.0).map(|k| leg.columns.column(k) * squares[k]);
         let pushes = pushes.chain(products.map(|column| &column * column.transpose()));
-        leg.sources = pushes.chain([floor]).map(|push| leg.gather(&push, false) * leg.memory).collect();
+        leg.sources = pushes
+            .chain([Matrix::from_diagonal(&scene.noise.map(|noise| noise * noise)), floor])
+            .map(|push| leg.gather(&push, false) * leg.memory)
+            .collect();
         leg
     }
 

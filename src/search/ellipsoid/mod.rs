@@ -25,9 +25,8 @@ use super::slice::Slice;
 use crate::certificate::{Ellipsoid, EllipsoidStep, Proof, Tubes};
 use crate::check::Stage;
 use crate::simulation::Matrix;
-use crate::simulation::linalg::steady_shape;
 use cycle::Goal;
-use guide::{Guide, lap_map};
+use guide::Guide;
 use step::{Head, Stepper, instant};
 
 #[derive(Clone, Copy, Debug)]
@@ -38,11 +37,13 @@ pub struct Tuning {
     pub firmness: f64,
     /// The share of the decay by which the shape is inflated for nothing but a faster proven contraction.
     pub haste: f64,
+    /// Whether the tube's radius is reported.
+    pub is_measured: bool,
 }
 
 impl Tuning {
     fn new(margin: f64) -> Self {
-        Self { margin, firmness: 0.0, haste: 0.0 }
+        Self { margin, firmness: 0.0, haste: 0.0, is_measured: false }
     }
 }
 
@@ -60,7 +61,8 @@ impl<'a> Ellipsoids<'a> {
         // Steps are dear with many states, and a tighter tube takes more of them.
         let margin = margin * (scene.states() as f64 / 8.0).clamp(1.0, 3.0);
         let widening = Matrix::zeros(scene.states(), scene.states());
- let (guide, mut tuning) = (Guide::periodic(scene, aim, &widening, Tuning::new(margin)), Tuning::new(margin));
+        let mut tuning = Tuning { is_measured: true, ..Tuning::new(margin) };
+        let guide = Guide::periodic(scene, aim, &widening, tuning);
         let shifts = Matrix::zeros(scene.states(), scene.system.constants);
         let guess = Slice { center: scene.point().clone(), shifts, shape: &guide.shape * 1.1 };
         let goal = Goal { inner: None, guess, widening };
@@ -117,14 +119,8 @@ impl Builder for Ellipsoids<'_> {
 
     fn funnel(&self, held: &Slice) -> Result<Closed<Ellipsoid, EllipsoidStep>, Setback> {
         let (scene, cycle) = (self.scene, &self.cycle.first);
-        let mut tuning = Tuning { margin: 0.08, firmness: 0.5, haste: 0.4 };
-        let (offset, shifts) = (&held.center - &cycle.center, &held.shifts - &cycle.shifts);
-        let outline = &held.shape + &offset * offset.transpose() + &shifts * shifts.transpose();
-        // What is added at the start of each lap, so that the steady shape just holds the section.
-        let map = lap_map(scene, tuning.haste * scene.decay * scene.lap);
-        let steady = steady_shape(&map, &outline).unwrap_or_else(|| outline.clone());
-        let width = held.fill(&Slice { shape: &steady + &cycle.shape * 1e-3, ..cycle.clone() });
-        let widening = outline * (1.2 * width).powi(2);
+        let mut tuning = Tuning { firmness: 0.5, haste: 0.4, ..Tuning::new(0.08) };
+        let widening = cycle::widening(scene, cycle, held, tuning.haste);
         let guide = Guide::periodic(scene, self.aim, &widening, tuning);
         if guide.strain > 0.9 {
             return Err(Setback::new(Stage::Funnel, 0.0, cycle.center.as_slice(), Cause::Growth(None)));

@@ -25,6 +25,9 @@ use crate::simulation::{Flow, Matrix, Vector};
 /// A step is stiff if it is this many times longer than the fastest motion.
 const STIFFNESS: f64 = 15.0;
 
+/// Rounding the control points disturbs the centre's slope by well under this share of a state, per step.
+const SLOPE_NOISE: f64 = 3e-13;
+
 /// The degrees that a shape may have.
 pub const DEGREES: [usize; 2] = [2, 5];
 
@@ -146,7 +149,9 @@ impl<'a> Stepper<'a> {
         let nodes: Vec<Node> = [0.0].iter().chain(&Scheme::of(degree).nodes).map(node).collect::<Option<_>>()?;
         let remainders = (0..system.dynamics.nonlinear.len()).map(|k| system.uncertain.len() + k);
         let pushes = system.disturbance_groups().chain(remainders.map(|k| k..k + 1)).collect();
-        let floor = self.scene.scales.map(|scale| (scale * self.scene.decay * self.guide.floor).powi(2));
+        let floor = (&self.scene.scales * (self.scene.decay * self.guide.floor + SLOPE_NOISE / setting.length)
+            + &self.scene.noise)
+            .map(|push| push * push);
         let floor = congruence(&origin.whiten, &Matrix::from_diagonal(&floor));
         let prices = Prices::new(&nodes, pushes, system.disturbance_groups().count(), floor);
         Some((nodes, prices, middle))
@@ -183,7 +188,9 @@ impl<'a> Stepper<'a> {
             let radii = self.radii(&expected, &offsets);
             let budget = Budget::new(&prices, &radii, &self.tuning, self.scene.decay, length, carried);
             let shape = Shape::solve(&origin, &nodes, &prices, &budget, length).ok_or(refusal(0.3))?;
-            let for_shape = resize(shape.error, 0.4, degree);
+            // In a stiff step, much of the error is no smaller for a shorter one.
+            let is_stalled = carried.is_some() && shape.error < 0.5;
+            let for_shape = resize(shape.error, 0.4, degree).max(if is_stalled { 1.5 } else { 0.0 });
             if shape.error > 0.95 && degree < DEGREES[1] {
                 (degree, rises) = (DEGREES[1], Some(center.rises));
                 continue;
@@ -236,8 +243,10 @@ impl<'a> Stepper<'a> {
             let own = |remainder: &Remainder| self.radius(remainder, offset(remainder));
             let means = head.here.iter().zip(&here).map(|(first, last)| 0.5 * (own(first) + own(last)));
             let waste = budget.waste(&prices, &remainders.iter().map(own).collect::<Vec<_>>(), means);
+            let looseness = if self.tuning.is_measured { center.looseness(&origin.slice) } else { 0.0 };
             let allowed = budget.margin + 4.0 * self.tuning.margin * nonlinear + 0.1 * self.tuning.margin / length;
-            next = next.min(resize(waste.max(0.0) / allowed, 0.8, 1).max(0.4));
+            let waste = (waste / allowed).max(0.0).max((looseness / self.tuning.margin).sqrt());
+            next = next.min(resize(waste, 0.8, 1).max(0.4));
             let trend = |((whole, first), last): ((&Remainder, &Remainder), &Remainder)| {
                 scaled(whole, (own(last) / own(first)).clamp(0.4, 2.0))
             };
@@ -252,7 +261,7 @@ impl<'a> Stepper<'a> {
                 _ => (degree, next.min(for_shape)),
             };
             let head = Head { section, degree, length: next * length, here, expected, gains };
-            let (size, inflation, waste) = (prices.size, budget.inflation, waste / allowed);
+            let (size, inflation) = (prices.size, budget.inflation);
             return Ok(Taken { step, piece, head, remainders, size, inflation, nonlinear, waste });
         }
         Err(Refusal { shorten: 0.5, cause: Cause::Growth(None) })

@@ -95,7 +95,9 @@ impl<'a> Sweeps<'a> {
                 let scale = if is_floor { self.floor } else { 1.0 };
                 sum += source * (scale / size(source));
                 total += scale * size(source);
-                self.pushes[usize::from(is_floor)] += size(source);
+                if g + 2 != leg.sources.len() {
+                    self.pushes[usize::from(is_floor)] += size(source);
+                }
             }
             if let Some((prices, radii)) = remainders.get(k) {
                 sum += leg.remainder_source(&(radii.component_div(prices) * self.damping));

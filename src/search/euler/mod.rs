@@ -19,7 +19,9 @@ use walker::{Head, Walker};
 
 /// About the radius that this rule would reach, at next to no cost.
 pub fn foreseen_radius(scene: &Scene) -> f64 {
-    Samples::along(scene, 12).first_guess(0.0).map_or(f64::INFINITY, |norm| norm.radius())
+    // Below this, the error of Euler's method would decide the radius.
+    let least = 1e-4 * scene.scales.max();
+    Samples::along(scene, 12).first_guess(0.0).map_or(f64::INFINITY, |norm| norm.radius().max(least))
 }
 
 fn choose_norm(scene: &Scene, norm: Norm, caution: f64) -> Option<FixedNorm> {
