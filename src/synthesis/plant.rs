@@ -10,6 +10,8 @@ use crate::problem::{Bound, Control, Goal, Statement, System, constants};
 use crate::{Failure, FailureKind, Problem};
 
 const MOST_SLOTS: usize = 10_000;
+/// The most slots times free inputs and limits. Each such pair takes memory in every lane.
+const MOST_ENTRIES: usize = 200_000;
 
 pub struct Slot {
     pub start: f64,
@@ -81,10 +83,6 @@ pub fn bad_request(finding: impl Into<String>, advice: impl Into<String>) -> Fai
 }
 
 fn slots(statement: &Statement, control: &Control) -> Result<Vec<Slot>, Failure> {
-    if control.durations.len() > MOST_SLOTS {
-        let finding = format!("synthesis takes at most {MOST_SLOTS} slots, not {}", control.durations.len());
-        return Err(bad_request(finding, "use fewer, longer slots"));
-    }
     let values = |texts: &[String]| constants(statement, texts).map_err(|fault| bad_request(fault.message, ""));
     let inputs = control.pattern.iter().map(|input| values(&input.values)).collect::<Result<Vec<_>, _>>()?;
     let mut end = 0.0;
@@ -118,6 +116,12 @@ impl<'a> Plant<'a> {
             let advice = "give an [objective], a [safe] or [target] bound, or an `average`";
             return Err(bad_request("nothing in the problem makes one pattern better than another", advice));
         }
+        let menu = Menu::new(request);
+        let most = MOST_SLOTS.min(MOST_ENTRIES / (menu.inputs.len() + limits.len()));
+        if control.durations.len() > most {
+            let finding = format!("synthesis takes at most {most} slots here, not {}", control.durations.len());
+            return Err(bad_request(finding, "use fewer, longer slots"));
+        }
         let (mut rates, mut watched) = (Program::new(system), Program::new(system));
         rates.add_tape(system, &system.dynamics);
         match &system.objective {
@@ -136,7 +140,7 @@ impl<'a> Plant<'a> {
             states: system.states.len(),
             period: system.period.middle(),
             slots: slots(statement, control)?,
-            menu: Menu::new(request),
+            menu,
             path_limits: limits.iter().filter(|limit| limit.part != Part::Average).count(),
             limits,
             rates,
