@@ -112,6 +112,11 @@ fn errors_count_against_a_matrix() {
     let ones = |spread: f64| Symmetric::from_fn(4, |i, j| (Interval::within(spread) + f64::from(i == j)).into());
     assert!(ones(0.24).is_positive());
     assert!(!ones(0.25).is_positive());
+    // Errors of 0.6 along one row and column can take 0.6 sqrt(3) from an eigenvalue.
+    for hub in 0..4 {
+        let spread = |i: usize, j: usize| Interval::within(if (i == hub) == (j == hub) { 0.0 } else { 0.6 });
+        assert!(!Symmetric::from_fn(4, |i, j| (spread(i, j) + f64::from(i == j)).into()).is_positive(), "{hub}");
+    }
 }
 
 #[test]

@@ -1,12 +1,13 @@
 //! Section 6 of the format: δ against its differential equation, and every term of a run's reach.
 
 use tubecert::certificate::{DeltaBound, EulerStep, NormBall, Rate, Span};
+use tubecert::check::Reason;
 use tubecert::check::delta::Growth;
 use tubecert::check::euler::{EulerRule, Polygon};
 use tubecert::check::tube::Rule;
 use tubecert::problem::System;
 
-use crate::support::{assert_near, compile, planar};
+use crate::support::{assert_malformed, assert_near, compile, edited, planar, valid};
 
 /// δ at the end of a run and at its largest, by Runge and Kutta's method.
 fn integrate(growth: Growth, bound: DeltaBound, start: f64, step: f64, count: u32) -> [f64; 2] {
@@ -69,8 +70,9 @@ fn a_run_pays_for_bending_disturbances_sag_and_its_miss() {
 #[test]
 fn a_run_pays_for_the_rounding_of_its_vertices() {
     // Floats near 1e16 are 2 apart, so the polygon stands still while the solution moves at 0.7.
-    let (at_end, _) = reach(&compile(&[("x", "0.7")], &[]).unwrap(), &[1.0], &[1e16], &[1e16]);
-    let growth = Growth { growth_rate: -3.0, bending: 0.0, push: 0.7 };
+    // The box around its slopes then runs from 0 to 0.7.
+    let (at_end, _) = reach(&compile(&[("x", "0.7 + (x - 1e16)")], &[]).unwrap(), &[1.0], &[1e16], &[1e16]);
+    let growth = Growth { growth_rate: -3.0, bending: 0.7, push: 0.7 };
     assert_near(at_end, integrate(growth, DeltaBound::Sharp, 0.2, 0.25, 2)[0]);
 }
 
@@ -78,4 +80,23 @@ fn a_run_pays_for_the_rounding_of_its_vertices() {
 fn a_field_that_is_undefined_on_the_polygon_gives_no_reach() {
     let (at_end, all_the_way) = reach(&compile(&[("x", "-9*sqrt(x)")], &[]).unwrap(), &[1.0], &[1.0], &[1.0]);
     assert!(at_end.is_nan() && all_the_way.is_nan());
+}
+
+#[test]
+fn the_zone_must_hold_the_run_strictly() {
+    let (system, rule) = (compile(&[("x", "-x")], &[]).unwrap(), EulerRule::new(1, &[1.0], DeltaBound::Sharp).unwrap());
+    let (ball, rate) = (NormBall { center: vec![0.0], radius: 0.5 }, Rate { value: -0.9, weights: vec![0.1] });
+    let outcome = |zone: f64| {
+        let step = EulerStep { span: Span(0, 0.0, 1.0), count: 1, zone, rate: rate.clone(), end: ball.clone() };
+        rule.verify(&system, &ball, &step, &rule.piece(&system, &ball, &step).unwrap())
+    };
+    assert_eq!([outcome(0.5), outcome(0.5_f64.next_up())], [Err(Reason::LeavesZone), Ok(())]);
+}
+
+#[test]
+fn no_size_may_be_zero() {
+    for key in ["start/radius", "steps/0/end/radius", "steps/0/zone", "steps/0/count", "steps/0/rate/weights/0"] {
+        let pointer = format!("/proof/euler/tubes/cycle/{key}");
+        assert_malformed(&edited(&valid("euler-paper"), &[(&pointer, "0")]), "not above 0");
+    }
 }

@@ -29,6 +29,8 @@ fn a_band_adds_every_source_of_spread() {
 fn the_radius_reaches_the_far_end_of_a_shifted_section() {
     let along_the_long_axis = radius(&section([5.0, 5.0], [0.3, 0.4], [0.36, 0.4799, 0.64])).high();
     assert!((1.4999..1.5002).contains(&along_the_long_axis), "{along_the_long_axis}");
+    let unshifted = radius(&section([5.0, 5.0], [0.0, 0.0], [1.0, 0.0, 0.5])).high();
+    assert!((1.0..1.001).contains(&unshifted), "{unshifted}");
 }
 
 #[test]

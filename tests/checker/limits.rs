@@ -112,7 +112,7 @@ fn steps_in_all() {
 
 #[test]
 fn euler_steps_times_operations_and_states() {
-    let certificate = valid("euler-frame");
+    let certificate = valid("euler-paper");
     let system = judge(&certificate).unwrap().system().clone();
     let count = 500_000_000 / (system.dynamics.nodes.len() + system.states.len());
     // With a gap as well, a file that slipped past the limit would still fail at once.

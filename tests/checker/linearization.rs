@@ -7,7 +7,7 @@ use tubecert::check::linear::{Remainder, linearize};
 use tubecert::check::section::Piece;
 use tubecert::problem::System;
 
-use crate::support::{Dice, assert_ends, assert_near, planar, still_piece};
+use crate::support::{Dice, assert_ends, assert_near, compile, planar, still_piece};
 
 /// About 2, with `E = ±0.2` and `O = ±0.55`.
 const A: &str = "(x + 3*v + 4*w)";
@@ -57,6 +57,24 @@ fn a_function_of_an_earlier_remainder() {
 }
 
 #[test]
+fn one_sided_remainders_keep_their_signs() {
+    // The squares are all remainder: [0, 0.0625] with a slope of 0.1, and [0, 0.09] with a slope of 0.18.
+    assert_ends(last_remainder("(x - 2)^2 * (y - 3)^2").unwrap().range, 0.0, 0.0625 * 0.09);
+    let Remainder { range, slope } = last_remainder("(x - 2)^2 / (1 + (y - 3)^2)").unwrap();
+    assert_ends(range, -0.0625 * 0.09, 0.0);
+    assert_near(slope, 0.09 * 0.1 + 0.0625 * 0.18);
+}
+
+#[test]
+fn the_root_of_a_fixed_value_may_be_of_zero() {
+    let control = r#"{"durations":["4"],"pattern":[{"name":"u","values":["2"]}]}"#;
+    let system = compile(&[("x", "x + sqrt(-(u*u) + 8/u + (u - 2))"), ("y", "0")], &[("/control", control)]).unwrap();
+    let mut piece = still_piece(&system, [2.0, 3.0]);
+    piece.section.shifts.clear();
+    assert_ends(linearize(&system, &system.dynamics, &piece).unwrap().outputs[0].value.range(), 2.0, 2.0);
+}
+
+#[test]
 fn an_operation_must_be_smooth_on_the_whole_piece() {
     for (template, edge) in
         [("1/(x - #)", 1.75), ("sqrt(x - #)", 1.75), ("(x - #)^(0/1)", 1.75), ("x*y + ln(t - #)", 1.0)]
@@ -73,6 +91,9 @@ fn an_operation_must_be_smooth_on_the_whole_piece() {
 fn a_remainder_or_slope_that_overflows_is_refused() {
     for text in ["(1e155*(x - 2)) * (1e155*(y - 3))", "exp(2830*(x - 2))", "exp(2789*(x - 2))"] {
         assert!(matches!(last_remainder(text), Err(Reason::Undefined { .. })), "{text}");
+    }
+    for (text, words) in [("(1e200*x) * (1e200*y)", "overflows"), ("ln(x - 2)", "ranges over [-0.25")] {
+        assert!(last_remainder(text).unwrap_err().to_string().contains(words), "{text}");
     }
 }
 
