@@ -35,21 +35,16 @@ type Rung = Result<Option<Certified>, Failure>;
 impl Ladder<'_> {
     /// Keeps a setback. The first prompts a hunt for a trajectory that makes further effort pointless.
     fn note(&mut self, setback: Setback) -> Rung {
-        let is_late = setback.is_late;
-        let is_new =
-            self.setback.as_ref().is_none_or(|first| first.stage != Stage::Entry && setback.stage == Stage::Entry);
-        if is_new && !matches!(setback.cause, Cause::TimedOut) {
-            falsify(self.scene, &setback, Instant::now() + self.options.timeout / 5)?;
-            self.setback = Some(setback.clone());
+        if self.scene.is_late() {
+            let first = self.setback.take().map(|first| Setback { is_late: true, ..first });
+            let setback = first.unwrap_or(Setback { cause: Cause::TimedOut, ..setback });
+            return Err(of_setback(self.scene.system, &setback, self.options));
         }
-        match is_late {
-            true => Err(of_setback(
-                self.scene.system,
-                &Setback { is_late, ..self.setback.take().unwrap_or(setback) },
-                self.options,
-            )),
-            false => Ok(None),
+        if self.setback.as_ref().is_none_or(|first| first.stage != Stage::Entry && setback.stage == Stage::Entry) {
+            falsify(self.scene, &setback, self.scene.deadline.min(Instant::now() + self.options.timeout / 5))?;
+            self.setback = Some(setback);
         }
+        Ok(None)
     }
 
     /// Finishes a proof from its cycle tube, splitting the initial set into at most `cells` parts.
@@ -69,7 +64,7 @@ impl Ladder<'_> {
                 }
                 count <= most && stop.is_none()
             };
-            result = approach.split(&setback, may_split).map_err(|later| Setback { is_late: later.is_late, ..setback });
+            result = approach.split(&setback, may_split).map_err(|_| setback);
             stop.map_or(Ok(()), Err)?;
         }
         let refused = |rejection: Rejection| {

@@ -25,7 +25,7 @@ pub struct Scene<'a> {
     /// Whether some motion is far faster than the cycle's own, and than the decay.
     pub is_stiff: bool,
     /// Time only ever ends a search. It never steers one, so the result does not depend on the machine's speed.
-    deadline: Instant,
+    pub deadline: Instant,
 }
 
 /// The derivatives by the states and by the symbols, in the middle of a stride.

@@ -22,8 +22,7 @@ pub struct Setback {
 
 impl Setback {
     pub fn new(stage: Stage, time: f64, state: &[f64], cause: Cause) -> Self {
-        let is_late = matches!(cause, Cause::TimedOut);
-        Self { stage, time, state: Vector::from_column_slice(state), cause, is_late }
+        Self { stage, time, state: Vector::from_column_slice(state), cause, is_late: false }
     }
 
     /// The same, in a tube that had already run for some time.

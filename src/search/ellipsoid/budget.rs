@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use super::Tuning;
 use super::lyapunov::{Coefficients, add_scaled};
+use crate::search::rounding::{to_digits, to_quantum};
 use crate::simulation::linalg::frame;
 use crate::simulation::{Matrix, Vector};
 
@@ -154,12 +155,21 @@ impl Budget {
         Coefficients { drift, source: self.source(prices, node, 1.0) }
     }
 
-    /// The weights with which the gains pay for the disturbances, and for remainders of these radii.
+    /// `κ_0`.
+    pub fn for_defects(&self) -> f64 {
+        to_digits(0.3 * self.margin, 2)
+    }
+
+    /// The step's weights, rounded up: those with which the gains pay for remainders of these radii.
     pub fn weights(&self, prices: &Prices, radii: &[f64]) -> Vec<f64> {
+        let least = 0.04 * self.margin / prices.pushes.len() as f64;
+        let weight = |(k, radius): (usize, &f64)| {
+            let weight = radius * radius / (self.usable * self.gains[0][k].min(self.gains[1][k]));
+            let quantum = least.max(1e-3 * weight);
+            to_quantum(weight + 0.51 * quantum, quantum)
+        };
         let radii = (0..prices.groups).map(|_| &1.0).chain(radii);
-        let weight =
-            |(k, radius): (usize, &f64)| radius * radius / (self.usable * self.gains[0][k].min(self.gains[1][k]));
-        radii.enumerate().map(weight).collect()
+        [self.for_defects()].into_iter().chain(radii.enumerate().map(weight)).collect()
     }
 
     /// The growth that comes of one weight and one radius serving the whole step, when the remainders

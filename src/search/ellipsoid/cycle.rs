@@ -4,8 +4,9 @@ use rayon::prelude::*;
 
 use super::Tuning;
 use super::guide::{Guide, lap_map};
+use super::head::Head;
 use super::lap::Lap;
-use super::step::{Head, Stepper};
+use super::step::Stepper;
 use crate::certificate::{Ellipsoid, EllipsoidStep, Tube};
 use crate::check::Stage;
 use crate::check::ellipsoid::EllipsoidRule;

@@ -1,13 +1,11 @@
 //! Strings steps together through one lap, choosing their lengths.
 
-use super::step::{DEGREES, Head, Refusal, Stepper, Taken, remainders_in, scaled};
-use crate::certificate::{Ellipsoid, EllipsoidStep, Span};
+use super::head::{Head, scaled};
+use super::step::{Refusal, Stepper, Taken};
+use crate::certificate::{EllipsoidStep, Span};
 use crate::check::linear::Remainder;
 use crate::check::{Reason, Stage};
-use crate::search::scene::Scene;
 use crate::search::setback::{Cause, Setback, check_bounds};
-use crate::simulation::Flow;
-use crate::simulation::linalg::speed;
 
 /// A tube that has grown this much more than the linear flow would make it is out of control.
 const RUNAWAY: f64 = 60.0;
@@ -40,16 +38,6 @@ impl Lap {
     pub fn growth(&self, stage: Stage) -> Setback {
         let culprit = (0..self.blame.len()).max_by(|&a, &b| self.blame[a].total_cmp(&self.blame[b]));
         Setback::new(stage, self.worst.0, &self.worst.1, Cause::Growth(culprit))
-    }
-}
-
-impl Head {
-    /// A tube that starts with this section, at phase 0.
-    pub fn new(scene: &Scene, section: Ellipsoid) -> Result<Self, Cause> {
-        let here = remainders_in(scene.system, &section, 0, 0.0).map_err(Cause::Checker)?;
-        let (jacobian, _) = Flow::new(scene.system).jacobians(0, 0.0, &section.center, &[]);
-        let length = (1.0 / speed(&jacobian)).min(0.25 * scene.lap);
-        Ok(Self { section, length, degree: DEGREES[1], expected: here.clone(), here, gains: Vec::new() })
     }
 }
 

@@ -10,6 +10,7 @@ mod center;
 mod cycle;
 mod draft;
 mod guide;
+mod head;
 mod lap;
 mod leg;
 mod lyapunov;
@@ -27,7 +28,8 @@ use crate::check::Stage;
 use crate::simulation::Matrix;
 use cycle::Goal;
 use guide::Guide;
-use step::{Head, Stepper, instant};
+use head::{Head, instant};
+use step::Stepper;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Tuning {

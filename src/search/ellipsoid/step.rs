@@ -3,18 +3,17 @@
 use super::Tuning;
 use super::budget::{Budget, Node, Prices};
 use super::center::{self, Center};
-use super::draft::{self, Origin, Shape};
+use super::draft::{DEGREES, Draft, Origin, Shape};
 use super::guide::Guide;
-use crate::arith::Interval;
-use crate::certificate::{Ellipsoid, EllipsoidStep, Span};
+use super::head::{Head, remainders_in, scaled};
+use crate::certificate::{EllipsoidStep, Span};
 use crate::check::Reason;
 use crate::check::ellipsoid::EllipsoidRule;
 use crate::check::field::Field;
-use crate::check::linear::{Remainder, linearize};
-use crate::check::section::{Piece, Timing};
+use crate::check::linear::Remainder;
+use crate::check::section::Piece;
 use crate::check::tube::Rule;
-use crate::problem::System;
-use crate::search::rounding::{to_digits, to_quantum};
+use crate::search::rounding::to_quantum;
 use crate::search::scene::Scene;
 use crate::search::setback::Cause;
 use crate::search::slice::Slice;
@@ -27,45 +26,6 @@ const STIFFNESS: f64 = 15.0;
 
 /// Rounding the control points disturbs the centre's slope by well under this share of a state, per step.
 const SLOPE_NOISE: f64 = 3e-13;
-
-/// The degrees that a shape may have.
-pub const DEGREES: [usize; 2] = [2, 5];
-
-/// The end of a tube so far.
-#[derive(Clone)]
-pub struct Head {
-    pub section: Ellipsoid,
-    /// The length to try next.
-    pub length: f64,
-    /// The degree of the shape to try next.
-    pub degree: usize,
-    /// The remainders in this section, and those expected of the next step.
-    pub here: Vec<Remainder>,
-    pub expected: Vec<Remainder>,
-    /// The gains that the last step ended with.
-    pub gains: Vec<f64>,
-}
-
-/// A section, as a piece of tube that lasts no time.
-pub fn instant(system: &System, section: &Ellipsoid, segment: usize, time: f64) -> Result<Piece, Reason> {
-    let section = EllipsoidRule.section(system, section)?;
-    let timing = Timing { segment, start: time.into(), length: Interval::ZERO };
-    Ok(Piece { timing, velocity: section.clone(), section })
-}
-
-/// The remainders in a section, at an instant.
-pub fn remainders_in(
-    system: &System,
-    section: &Ellipsoid,
-    segment: usize,
-    time: f64,
-) -> Result<Vec<Remainder>, Reason> {
-    Ok(linearize(system, &system.dynamics, &instant(system, section, segment, time)?)?.remainders)
-}
-
-pub fn scaled(remainder: &Remainder, factor: f64) -> Remainder {
-    Remainder { range: remainder.range * factor, slope: remainder.slope * factor }
-}
 
 /// A step that holds.
 pub struct Taken {
@@ -104,6 +64,16 @@ fn resize(error: f64, target: f64, order: usize) -> f64 {
     if factor.is_nan() { 0.3 } else { factor.clamp(0.15, 3.0) }
 }
 
+/// What a step is drafted from.
+struct Guess<'a> {
+    remainders: Vec<Remainder>,
+    degree: usize,
+    /// The centre of the draft before, if any.
+    rises: Option<Matrix>,
+    /// In a stiff step, the gains that it must start from.
+    gains: Option<&'a [f64]>,
+}
+
 pub struct Stepper<'a> {
     pub scene: &'a Scene<'a>,
     pub guide: &'a Guide,
@@ -123,6 +93,17 @@ impl<'a> Stepper<'a> {
 
     fn radii(&self, remainders: &[Remainder], offsets: &[f64]) -> Vec<f64> {
         remainders.iter().zip(offsets).map(|(remainder, &offset)| self.radius(remainder, offset)).collect()
+    }
+
+    /// Moving the centre by the middle of each remainder halves those of one sign. But each change of an
+    /// offset jolts the centre, which a stiff system takes many steps to follow.
+    fn offset(&self, Remainder { range, .. }: &Remainder) -> f64 {
+        if self.scene.is_stiff { 0.0 } else { to_quantum(range.middle(), 0.1 * (range.high() - range.low())) }
+    }
+
+    /// The radii of remainders about the offsets that suit them.
+    fn least_radii(&self, remainders: &[Remainder]) -> Vec<f64> {
+        remainders.iter().map(|remainder| self.radius(remainder, self.offset(remainder))).collect()
     }
 
     /// The equations along the centre, what each push costs there, and the Jacobian in the middle.
@@ -157,111 +138,102 @@ impl<'a> Stepper<'a> {
         Some((nodes, prices, middle))
     }
 
+    /// The polynomials of a step, if the remainders turn out as the guess has them.
+    fn draft(&mut self, origin: &Origin, setting: &Setting, time: f64, guess: &mut Guess) -> Result<Draft, Refusal> {
+        let accuracy = 1e-4 * self.tuning.margin;
+        let tolerances = Vector::from_fn(origin.whiten.ncols(), |i, _| accuracy / origin.whiten.column(i).norm());
+        let offsets: Vec<f64> = guess.remainders.iter().map(|remainder| self.offset(remainder)).collect();
+        let center = Center::solve(&mut self.flow, setting, &origin.slice, &offsets, &tolerances, guess.rises.take());
+        let center = center.ok_or(refusal(0.3))?;
+        guess.rises = Some(center.rises.clone());
+        loop {
+            let (nodes, prices, jacobian) =
+                self.survey(origin, setting, &center, (time, guess.degree)).ok_or(refusal(0.3))?;
+            let radii = self.radii(&guess.remainders, &offsets);
+            let budget = Budget::new(&prices, &radii, &self.tuning, self.scene.decay, setting.length, guess.gains);
+            let shape = Shape::solve(origin, &nodes, &prices, &budget, setting.length).ok_or(refusal(0.3))?;
+            // In a stiff step, much of the error is no smaller for a shorter one.
+            let is_stalled = guess.gains.is_some() && shape.error < 0.5;
+            let resize = resize(shape.error, 0.4, guess.degree).max(if is_stalled { 1.5 } else { 0.0 });
+            if shape.error <= 0.95 {
+                return Ok(Draft { center, shape, prices, budget, jacobian, offsets, resize });
+            } else if guess.degree == DEGREES[1] {
+                return Err(refusal(resize));
+            }
+            guess.degree = DEGREES[1];
+        }
+    }
+
+    /// The growth that a step's length costs, as a share of what is allowed.
+    fn waste(
+        &self,
+        origin: &Origin,
+        draft: &Draft,
+        remainders: [&[Remainder]; 3],
+        (length, nonlinear): (f64, f64),
+    ) -> f64 {
+        let ([first, whole, last], share) = (remainders.map(|each| self.least_radii(each)), self.tuning.margin);
+        let waste = draft.budget.waste(&draft.prices, &whole, first.iter().zip(last).map(|(a, b)| 0.5 * (a + b)));
+        let allowed = draft.budget.margin + 4.0 * share * nonlinear + 0.1 * share / length;
+        let looseness = if self.tuning.is_measured { draft.center.looseness(&origin.slice) } else { 0.0 };
+        (waste / allowed).max((looseness / share).sqrt())
+    }
+
+    /// The remainders of the next step, if they go on changing as they did from the start to the end of this one.
+    fn foresee(&self, [first, whole, last]: [&[Remainder]; 3]) -> Vec<Remainder> {
+        let trends = self.least_radii(last).into_iter().zip(self.least_radii(first));
+        whole.iter().zip(trends).map(|(whole, (last, first))| scaled(whole, (last / first).clamp(0.4, 2.0))).collect()
+    }
+
     /// Tries the step over `span`, which starts `time` into the lap.
     pub fn attempt(&mut self, head: &Head, span: Span, time: f64, expected: &[Remainder]) -> Result<Taken, Refusal> {
         let (system, (phase, length)) = (self.scene.system, self.scene.times(span));
         let slice = Slice::of_stored(&head.section);
         let (factor, whiten) = frame(&slice.shape).ok_or(refusal(0.0))?;
-        let tolerances = Vector::from_fn(factor.nrows(), |i, _| 1e-4 * self.tuning.margin / whiten.column(i).norm());
-        let origin = Origin { slice, factor, whiten };
-        let setting =
-            Setting { scheme: center::scheme(system.states.len()), segment: span.0, time: phase, length, symbols: &[] };
+        let (origin, scheme) = (Origin { slice, factor, whiten }, center::scheme(system.states.len()));
+        let setting = Setting { scheme, segment: span.0, time: phase, length, symbols: &[] };
         let (jacobian, _) = self.flow.jacobians(span.0, phase, &head.section.center, &[]);
-        let carried = (length * speed(&jacobian) > STIFFNESS && !head.gains.is_empty()).then_some(&head.gains[..]);
-        // Moving the centre by the middle of each remainder halves those of one sign. But each change
-        // of an offset jolts the centre, which a stiff system takes many steps to follow.
-        let is_stiff = self.scene.is_stiff;
-        let offset = |Remainder { range, .. }: &Remainder| match is_stiff {
-            true => 0.0,
-            false => to_quantum(range.middle(), 0.1 * (range.high() - range.low())),
-        };
+        let gains = (length * speed(&jacobian) > STIFFNESS && !head.gains.is_empty()).then_some(&head.gains[..]);
 
         // The remainders depend on the shape and the shape on them, so guess and then correct.
-        let (mut expected, mut rises) = (expected.to_vec(), None);
-        let mut degree = head.degree;
+        let mut guess = Guess { remainders: expected.to_vec(), degree: head.degree, rises: None, gains };
         for round in 0..5 {
-            let offsets: Vec<f64> = expected.iter().map(offset).collect();
-            let center = Center::solve(&mut self.flow, &setting, &origin.slice, &offsets, &tolerances, rises.take())
-                .ok_or(refusal(0.3))?;
-            let (nodes, prices, jacobian) =
-                self.survey(&origin, &setting, &center, (time, degree)).ok_or(refusal(0.3))?;
-            let radii = self.radii(&expected, &offsets);
-            let budget = Budget::new(&prices, &radii, &self.tuning, self.scene.decay, length, carried);
-            let shape = Shape::solve(&origin, &nodes, &prices, &budget, length).ok_or(refusal(0.3))?;
-            // In a stiff step, much of the error is no smaller for a shorter one.
-            let is_stalled = carried.is_some() && shape.error < 0.5;
-            let for_shape = resize(shape.error, 0.4, degree).max(if is_stalled { 1.5 } else { 0.0 });
-            if shape.error > 0.95 && degree < DEGREES[1] {
-                (degree, rises) = (DEGREES[1], Some(center.rises));
-                continue;
-            } else if shape.error > 0.95 {
-                return Err(refusal(for_shape));
-            }
-            let mut step = draft::rounded(&origin, (span, length), (&center, &shape), &jacobian, budget.margin);
+            let draft = self.draft(&origin, &setting, time, &mut guess)?;
+            let (budget, mut step) = (&draft.budget, draft.rounded(&origin, span, length));
             let section = EllipsoidRule::end(system, &step).map_err(undefined)?;
             let piece = EllipsoidRule.piece(system, &head.section, &step).map_err(undefined)?;
             let field = Field::new(system, &piece).map_err(undefined)?;
-
-            let first_weight = to_digits(0.3 * budget.margin, 2);
-            let defects = field.defects(&offsets);
-            let spill: f64 = defects.iter().zip(&shape.room).map(|(d, room)| (d.magnitude() / room).powi(2)).sum();
-            let spill = (spill * defects.len() as f64 / first_weight).sqrt();
+            let spill = draft.spill(&field);
             // Some of the spill is rounding, which a longer step does not add to.
-            let mut next = resize((spill - 0.05).max(0.2 * spill), 0.3, setting.scheme.nodes.len());
+            let for_center = resize((spill - 0.05).max(0.2 * spill), 0.3, scheme.nodes.len());
             if spill > 1.3 {
-                return Err(refusal(next.min(for_shape)));
+                return Err(refusal(for_center.min(draft.resize)));
             }
             let remainders = &field.linear.remainders;
-            let radii = self.radii(remainders, &offsets);
-            let weights = budget.weights(&prices, &radii);
-            let nonlinear: f64 = weights[weights.len() - radii.len()..].iter().sum();
+            step.weights = budget.weights(&draft.prices, &self.radii(remainders, &draft.offsets));
+            let nonlinear: f64 = step.weights[step.weights.len() - remainders.len()..].iter().sum();
             let unused = budget.nonlinear - nonlinear;
-            if unused < -0.1 * budget.margin || (round == 0 && unused > 0.8 * budget.margin + 0.15 * nonlinear) {
-                if round > 0 && nonlinear > 2.0 * budget.nonlinear {
-                    break;
-                }
+            if round > 0 && nonlinear > 2.0 * budget.nonlinear + 0.1 * budget.margin {
+                break;
+            } else if unused < -0.1 * budget.margin || (round == 0 && unused > 0.8 * budget.margin + 0.15 * nonlinear) {
                 // A correction that falls short again would fall short a third time.
                 let ahead = if round > 0 { (nonlinear / budget.nonlinear).sqrt() } else { 1.0 };
-                (expected, rises) = (remainders.iter().map(|each| scaled(each, ahead)).collect(), Some(center.rises));
+                guess.remainders = remainders.iter().map(|each| scaled(each, ahead)).collect();
                 continue;
             }
 
-            let quantum = 0.04 * budget.margin / weights.len() as f64;
-            let round_up = |weight: f64| {
-                let quantum = quantum.max(1e-3 * weight);
-                to_quantum(weight + 0.51 * quantum, quantum)
-            };
-            step.weights = [first_weight].into_iter().chain(weights.into_iter().map(round_up)).collect();
             // The inequality must hold with room to spare, for a checker whose enclosures differ.
             let mut slack = field.slack();
             slack.add_scaled((-0.03 * budget.margin - 1e-3 * nonlinear).into(), &piece.section.shape);
-            if !field.inward_matrix(slack, &step.weights, &offsets).is_ok_and(|matrix| matrix.is_positive()) {
-                return Err(refusal(next.min(for_shape).min(0.7)));
+            if !field.inward_matrix(slack, &step.weights, &step.offsets).is_ok_and(|matrix| matrix.is_positive()) {
+                return Err(refusal(for_center.min(draft.resize).min(0.7)));
             }
-
             let here = remainders_in(system, &section, span.0, phase + length).map_err(undefined)?;
-            let own = |remainder: &Remainder| self.radius(remainder, offset(remainder));
-            let means = head.here.iter().zip(&here).map(|(first, last)| 0.5 * (own(first) + own(last)));
-            let waste = budget.waste(&prices, &remainders.iter().map(own).collect::<Vec<_>>(), means);
-            let looseness = if self.tuning.is_measured { center.looseness(&origin.slice) } else { 0.0 };
-            let allowed = budget.margin + 4.0 * self.tuning.margin * nonlinear + 0.1 * self.tuning.margin / length;
-            let waste = (waste / allowed).max(0.0).max((looseness / self.tuning.margin).sqrt());
-            next = next.min(resize(waste, 0.8, 1).max(0.4));
-            let trend = |((whole, first), last): ((&Remainder, &Remainder), &Remainder)| {
-                scaled(whole, (own(last) / own(first)).clamp(0.4, 2.0))
-            };
-            let expected = remainders.iter().zip(&head.here).zip(&here).map(trend).collect();
-            let (remainders, [_, gains]) = (field.linear.remainders, budget.gains);
-            step.offsets = offsets;
-            // The degree follows the length that everything else allows.
-            let foreseen = shape.error * next.min(1.3).powi(degree as i32);
-            let (degree, next) = match foreseen {
-                ..0.04 => ((degree - 1).max(DEGREES[0]), next.min(for_shape)),
-                0.4.. if degree < DEGREES[1] => (degree + 1, next.min(1.3 * for_shape)),
-                _ => (degree, next.min(for_shape)),
-            };
-            let head = Head { section, degree, length: next * length, here, expected, gains };
-            let (size, inflation) = (prices.size, budget.inflation);
+            let course = [&head.here[..], remainders, &here];
+            let (waste, expected) = (self.waste(&origin, &draft, course, (length, nonlinear)), self.foresee(course));
+            let (degree, next) = draft.successor(for_center.min(resize(waste, 0.8, 1).max(0.4)));
+            let head = Head { section, degree, length: next * length, here, expected, gains: budget.gains[1].clone() };
+            let (size, inflation, remainders) = (draft.prices.size, budget.inflation, field.linear.remainders);
             return Ok(Taken { step, piece, head, remainders, size, inflation, nonlinear, waste });
         }
         Err(Refusal { shorten: 0.5, cause: Cause::Growth(None) })
