@@ -98,7 +98,7 @@ impl<'a> Stepper<'a> {
     /// Moving the centre by the middle of each remainder halves those of one sign. But each change of an
     /// offset jolts the centre, which a stiff system takes many steps to follow.
     fn offset(&self, Remainder { range, .. }: &Remainder) -> f64 {
-        if self.scene.is_stiff { 0.0 } else { to_quantum(range.middle(), 0.1 * (range.high() - range.low())) }
+        if self.scene.is_stiff { 0.0 } else { to_quantum(range.middle(), 3e-3 * (range.high() - range.low())) }
     }
 
     /// The radii of remainders about the offsets that suit them.

@@ -72,7 +72,7 @@ impl Samples {
         // A push that rounding would hide counts as none.
         let unit = scene.scales.map(|scale| (scene.decay * scale).powi(2));
         let is_pushed = pushes.iter().any(|push| push.diagonal().component_div(&unit).max() > 1e-26);
-        pushes.push(Matrix::from_diagonal(&unit) * if is_pushed { 1e-14 } else { 1e-6 });
+        pushes.push(Matrix::from_diagonal(&unit) * if is_pushed { 1e-8 } else { 1e-6 });
         Self { jacobians, pushes, decay: scene.decay }
     }
 

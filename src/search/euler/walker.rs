@@ -17,7 +17,7 @@ use crate::simulation::{Flow, Vector};
 const MAX_RUNS: usize = 50_000;
 const MAX_COUNT: f64 = 20_000.0;
 /// Unless the user chooses the step, a lap has at most about this many.
-const MAX_STEPS: f64 = 300_000.0;
+const MAX_STEPS: f64 = 60_000.0;
 
 pub struct Walker<'a> {
     pub scene: &'a Scene<'a>,
@@ -137,10 +137,10 @@ impl Walker<'_> {
             attempt += 1;
             let is_last = attempt == 8 || length < 1e-7 * self.scene.lap || (self.step.is_some() && count == 1);
             match self.run(&head.ball, (span, count), stage, time) {
-                Ok(run) if run.resize > 0.5 || is_last || length < self.scene.lap / 4000.0 => {
+                Ok(run) if run.resize > 0.5 || is_last || length < self.scene.lap / 1000.0 => {
                     let next = length * (0.9 * run.resize).clamp(0.5, 2.5);
                     let earlier = if span.2 == 1.0 && run.resize > 2.0 { head.length } else { 0.0 };
-                    head.length = next.max(earlier).clamp(self.scene.lap / 8000.0, self.scene.lap / 4.0);
+                    head.length = next.max(earlier).clamp(self.scene.lap / 2000.0, self.scene.lap / 4.0);
                     return Ok(run);
                 }
                 Err(cause) if is_last => return Err(cause),
