@@ -17,6 +17,15 @@ pub struct Closed<Start, Step> {
     pub growth: f64,
 }
 
+/// How an entry tube stands with its goal. The nearer, the more care its steps are worth.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
+pub enum Progress {
+    Far,
+    Near,
+    /// It has all but stopped shrinking, just short of the goal.
+    Stalled,
+}
+
 pub trait Builder: Sync {
     type Start: Clone + Send + Sync;
     type Step: Clone + Send + Sync + Serialize;
@@ -29,8 +38,8 @@ pub trait Builder: Sync {
     /// Starts an entry tube that holds part of the initial set.
     fn enclose(&self, cell: &Slice) -> Result<(Self::Start, Self::Head), Cause>;
     fn slice(&self, head: &Self::Head) -> Slice;
-    /// The steps of an entry tube's next lap, taken with more care if it is near its goal.
-    fn lap(&self, head: &mut Self::Head, is_near: bool) -> Result<Vec<Self::Step>, Setback>;
+    /// The steps of an entry tube's next lap.
+    fn lap(&self, head: &mut Self::Head, progress: Progress) -> Result<Vec<Self::Step>, Setback>;
     /// A tube like the cycle's, but wide enough to hold a section.
     fn funnel(&self, held: &Slice) -> Result<Closed<Self::Start, Self::Step>, Setback>;
     fn proof(&self, tubes: Tubes<Self::Start, Self::Step>) -> Proof;

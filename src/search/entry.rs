@@ -1,6 +1,6 @@
 //! Leads the initial set to the cycle tube: by entry tubes, split where one is too wide, and a funnel.
 
-use super::builder::{Builder, Closed, bytes_of};
+use super::builder::{Builder, Closed, Progress, bytes_of};
 use super::cells::Costs;
 use super::cover::cover;
 use super::forecast::Forecast;
@@ -50,16 +50,21 @@ impl<'a, B: Builder> Approach<'a, B> {
         let (start, mut head) = builder.enclose(&fit.slice).map_err(|cause| self.setback(cause))?;
         let gap = 1.0 - scene.orbit.multiplier;
         let (mut steps, mut bytes, mut best, mut idle) = (Vec::new(), 0, f64::INFINITY, 0.0);
-        let (mut previous, mut is_near) = (f64::INFINITY, false);
+        let (mut previous, mut progress) = (f64::INFINITY, Progress::Far);
         for laps in 1.. {
             let elapsed = f64::from(laps - 1) * scene.lap;
-            let lap = builder.lap(&mut head, is_near).map_err(|setback| setback.later(elapsed))?;
+            let lap = builder.lap(&mut head, progress).map_err(|setback| setback.later(elapsed))?;
             let slice = builder.slice(&head);
             let (offset, stretch) = slice.offset_and_stretch(goal);
             let fill = offset + stretch;
             // The tube is nearly there, or has shrunk as far as it will without more care.
             let has_slowed = offset < 1.0 && stretch < 10.0 && fill > previous * (1.0 - 0.3 * gap);
-            (is_near, previous) = (is_near || has_slowed || fill * (1.0 - gap) < 1.2, fill);
+            progress = match progress {
+                Progress::Far if has_slowed || fill * (1.0 - gap) < 1.2 => Progress::Near,
+                Progress::Near if fill < 1.1 && previous - fill < 0.2 * gap * (fill - 1.0) => Progress::Stalled,
+                same => same,
+            };
+            previous = fill;
             bytes += bytes_of(&lap);
             steps.extend(lap);
             if fill < 1.0 - 1e-6 {

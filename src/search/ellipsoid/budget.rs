@@ -97,17 +97,17 @@ impl Budget {
         let mut radii: Vec<f64> = (0..prices.groups).map(|_| 1.0).chain(radii.iter().copied()).chain([1.0]).collect();
         let push = |radii: &[f64], part: Range<usize>| part.map(|k| radii[k] * prices.costs[k][0]).sum::<f64>();
         let whole = push(&radii, 0..count + 1);
-        let size = prices.size.max(0.5 * whole * length.min(1.0 / decay));
+        let size = prices.size.max(0.5 * whole * length.min(1.0 / decay)) / tuning.thrift;
         let margin = tuning.margin * decay.max(whole / size);
         // The remainders are only a guess so far. Allow for more, as far as that is cheap.
-        let allowance = 1.0 + (0.15 * margin * size / push(&radii, prices.groups..count)).clamp(0.025, 1.0);
+        let allowance = 1.0 + (0.15 * margin * size / push(&radii, prices.groups..count)).clamp(tuning.margin.min(0.012) * 2.0, 1.0);
         radii[prices.groups..count].iter_mut().for_each(|radius| *radius *= allowance);
 
         let least = 0.03 * margin / (count + 1) as f64;
         let ideal: Vec<f64> = (0..=count).map(|k| (radii[k] * prices.costs[k][0] / size).max(least)).collect();
         let usable = 1.0 - tuning.margin * if carried.is_some() { 1.0 } else { 0.3 };
         let mut last: Vec<f64> = (0..=count).map(|k| radii[k].powi(2) / ideal[k] / usable).collect();
-        last.push(margin * size * size / prices.floor.nrows() as f64);
+        last.push(margin * (size * tuning.thrift).powi(2) / prices.floor.nrows() as f64);
         let first = carried.map_or_else(|| last.clone(), <[f64]>::to_vec);
         if carried.is_some() {
             last.iter_mut().zip(&first).for_each(|(last, first)| *last = last.max(0.5 * first));

@@ -124,6 +124,11 @@ fn settle(stepper: &mut Stepper, goal: &Goal) -> Result<(Slice, Slice, Lap), Set
             // The remainders outweigh all the contraction that there is, or soon will.
             return closed.ok_or_else(|| lap.growth(stage));
         }
+        // At twice the decay, the weights would let the slowest mode grow without end.
+        let load = lap.inflation / (scene.decay * scene.lap);
+        if round < 10 && !(1.3..1.7).contains(&load) {
+            stepper.tuning.thrift = (stepper.tuning.thrift * (1.55 / load).sqrt().clamp(0.5, 1.2)).min(1.0);
+        }
         (first, previous) = (next, Some((head, lap)));
     }
     closed.ok_or_else(|| previous.map_or_else(|| fail(Cause::Steps), |(_, lap)| lap.growth(stage)))
@@ -158,7 +163,9 @@ pub fn close(
 ) -> Result<Closed<Ellipsoid, EllipsoidStep>, Setback> {
     let stage = goal.stage();
     loop {
-        let (first, last, mut lap) = settle(&mut Stepper::new(scene, guide, *tuning), &goal)?;
+        let mut stepper = Stepper::new(scene, guide, *tuning);
+        let (first, last, mut lap) = settle(&mut stepper, &goal)?;
+        *tuning = stepper.tuning;
         let (start, (offset, stretch)) = (first.stored(), last.offset_and_stretch(&first));
         let growth = add_rates(scene, &start, &mut lap.steps, stage)? + stretch.ln();
         // A funnel that barely contracts would put off the entry time.

@@ -89,12 +89,16 @@ impl Guide {
 
     /// For a lap along `strides` on the way to the tube that this guide is for, starting with `shape`.
     pub fn towards(&self, scene: &Scene, strides: &[Stride], shape: &Matrix) -> Self {
-        let (shape, end) = (shape + &self.shape * 0.01, self.metric(0.0));
+        let (shape, mut end) = (shape + &self.shape * 0.01, self.metric(0.0));
         let mut sweeps = Sweeps::new(scene, Leg::along(scene, strides), self.floor, 1.5);
         for round in 0..5 {
             sweeps.forwards(&shape);
             let costs = on_the_way(scene, strides, &sweeps.shapes);
-            sweeps.backwards(&costs, &(&end / end.dot(&sweeps.shapes[strides.len()])));
+            let start = sweeps.backwards(&costs, &(&end / end.dot(&sweeps.shapes[strides.len()])));
+            // If a lap changes little, the next is much the same, and its metric should join on smoothly.
+            if scene.orbit.multiplier > 0.95 {
+                end = start;
+            }
             if round > 0 && sweeps.nonlinear < 0.1 {
                 break;
             }

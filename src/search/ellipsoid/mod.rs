@@ -19,7 +19,7 @@ mod sweep;
 
 pub use aim::Aim;
 
-use super::builder::{Builder, Closed};
+use super::builder::{Builder, Closed, Progress};
 use super::scene::Scene;
 use super::setback::{Cause, Setback, check_bounds};
 use super::slice::Slice;
@@ -39,13 +39,15 @@ pub struct Tuning {
     pub firmness: f64,
     /// The share of the decay by which the shape is inflated for nothing but a faster proven contraction.
     pub haste: f64,
+    /// The share of their best values that the weights take, lest they undo all the decay of a slow mode.
+    pub thrift: f64,
     /// Whether the tube's radius is reported.
     pub is_measured: bool,
 }
 
 impl Tuning {
     fn new(margin: f64) -> Self {
-        Self { margin, firmness: 0.0, haste: 0.0, is_measured: false }
+        Self { margin, firmness: 0.0, haste: 0.0, thrift: 1.0, is_measured: false }
     }
 }
 
@@ -111,17 +113,23 @@ impl Builder for Ellipsoids<'_> {
         Slice::of_stored(&head.section)
     }
 
-    fn lap(&self, head: &mut Head, is_near: bool) -> Result<Vec<EllipsoidStep>, Setback> {
+    fn lap(&self, head: &mut Head, progress: Progress) -> Result<Vec<EllipsoidStep>, Setback> {
         let guide = self.guide_from(&self.slice(head));
         // Close to the cycle, less slack than its own brings the tube inside it sooner.
-        let margin = self.tuning.margin * if is_near { 0.7 } else { 4.0 };
-        let mut stepper = Stepper::new(self.scene, guide.as_ref().unwrap_or(&self.guide), Tuning::new(margin));
+        let margin = self.tuning.margin
+            * match progress {
+                Progress::Far => 4.0,
+                Progress::Near => 0.7,
+                Progress::Stalled => 0.25,
+            };
+        let thrift = if guide.is_some() { 1.0 } else { self.tuning.thrift };
+        let mut stepper = Stepper::new(self.scene, guide.as_ref().unwrap_or(&self.guide), Tuning { thrift, ..Tuning::new(margin) });
         Ok(stepper.lap(head, &[], Stage::Entry)?.steps)
     }
 
     fn funnel(&self, held: &Slice) -> Result<Closed<Ellipsoid, EllipsoidStep>, Setback> {
         let (scene, cycle) = (self.scene, &self.cycle.first);
-        let mut tuning = Tuning { firmness: 0.5, haste: 0.4, ..Tuning::new(0.08) };
+        let mut tuning = Tuning { firmness: 0.5, haste: 0.4, thrift: self.tuning.thrift, ..Tuning::new(0.08) };
         let widening = cycle::widening(scene, cycle, held, tuning.haste);
         let guide = Guide::periodic(scene, self.aim, &widening, tuning);
         if guide.strain > 0.9 {

@@ -60,7 +60,7 @@ fn undefined(reason: Reason) -> Refusal {
 
 /// The factor on the length that would bring an error of this order to its target.
 fn resize(error: f64, target: f64, order: usize) -> f64 {
-    let factor = (target / error).powf(1.0 / order as f64);
+    let factor = (target / error.abs()).powf(1.0 / order as f64);
     if factor.is_nan() { 0.3 } else { factor.clamp(0.15, 3.0) }
 }
 

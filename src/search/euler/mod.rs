@@ -3,7 +3,7 @@
 mod norm;
 mod walker;
 
-use super::builder::{Builder, Closed};
+use super::builder::{Builder, Closed, Progress};
 use super::rounding::to_digits;
 use super::scene::Scene;
 use super::setback::{Cause, Setback};
@@ -122,9 +122,9 @@ impl Builder for Balls<'_> {
         slice_of(&self.walker, &head.ball)
     }
 
-    fn lap(&self, head: &mut Head, is_near: bool) -> Result<Vec<EulerStep>, Setback> {
+    fn lap(&self, head: &mut Head, progress: Progress) -> Result<Vec<EulerStep>, Setback> {
         // On the cycle's own spans, the ball tends to the one that the cycle's was widened from.
-        let is_near = is_near && self.slice(head).fill(&self.cycle.first) < 3.0;
+        let is_near = progress != Progress::Far && self.slice(head).fill(&self.cycle.first) < 3.0;
         self.walker.lap(head, if is_near { &self.cycle.tube.steps } else { &[] }, Stage::Entry)
     }
 
