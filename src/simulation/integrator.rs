@@ -58,6 +58,8 @@ pub struct Integrator<'a> {
     pub magnitudes: Vector,
     /// A small change of the start, carried along so that steps also resolve the sensitivity.
     probe: Option<Vector>,
+    /// How much of the probe is left, of its size earlier in the period.
+    remnant: f64,
     length: f64,
     /// No stride is longer than this.
     pub longest: f64,
@@ -68,7 +70,7 @@ impl<'a> Integrator<'a> {
     pub fn new(system: &'a System, state: Vector) -> Self {
         let magnitudes = state.map_with_location(|i, _, x| x.abs().max(system.initial.axes[i].half.middle()));
         let (flow, longest) = (Flow::new(system), system.period.middle() / 4.0);
-        Self { system, flow, state, period: 0, magnitudes, probe: None, length: f64::INFINITY, longest }
+        Self { system, flow, state, period: 0, magnitudes, probe: None, remnant: 1.0, length: f64::INFINITY, longest }
     }
 
     /// Follows one period with every uncertain quantity at its middle.
@@ -99,8 +101,8 @@ impl<'a> Integrator<'a> {
             let next = length * (0.8 * error.powf(-1.0 / (DEGREE + 1) as f64)).clamp(0.2, 4.0);
             // A step cut short by the end of the span says nothing against a longer one.
             self.length = if pieces == 1.0 && next > length { next.max(self.length) } else { next };
-            if let Some((stride, probe, _)) = attempt.filter(|_| error <= 1.0) {
-                (self.state, self.probe) = (stride.at(1.0), Some(probe));
+            if let Some((stride, (probe, kept), _)) = attempt.filter(|_| error <= 1.0) {
+                (self.state, self.probe, self.remnant) = (stride.at(1.0), Some(probe), (self.remnant * kept).min(1.0));
                 self.magnitudes.zip_apply(&self.state, |size, x| *size = size.max(x.abs()));
                 time = if pieces == 1.0 { end } else { time + length };
                 strides.push(stride);
@@ -110,12 +112,14 @@ impl<'a> Integrator<'a> {
                 return Err(Stall { time: f64::from(self.period) * period + time, segment, state: self.state.clone() });
             }
         }
-        self.period += u32::from(to == 1.0 && segment + 1 == self.system.segments.len());
+        if to == 1.0 && segment + 1 == self.system.segments.len() {
+            (self.period, self.remnant) = (self.period + 1, 1.0);
+        }
         Ok(())
     }
 
-    /// A step, the probe after it, and its error as a share of what is allowed.
-    fn attempt(&mut self, setting: &Setting) -> Option<(Stride, Vector, f64)> {
+    /// A step, the probe after it with the factor by which that grew, and the error as a share of what is allowed.
+    fn attempt(&mut self, setting: &Setting) -> Option<(Stride, (Vector, f64), f64)> {
         let (states, start) = (self.state.len(), &self.state);
         let Setting { scheme, segment, time, length, symbols } = *setting;
         let mut rises = Matrix::zeros(states, DEGREE);
@@ -143,11 +147,14 @@ impl<'a> Integrator<'a> {
         let probe = &probe / probe.component_div(&units).amax();
         let probe_rises = linearization.respond(setting, &probe, None)?;
         let probe_error = error_of(&jacobian * &probe, &scheme.controls(&probe_rises))?.amax() / PROBE_TOLERANCE;
-        let error = error.fold(probe_error, crate::arith::larger);
+        // A sensitivity that has all but vanished need not be followed closely.
+        let error = error.fold(probe_error * (1e15 * self.remnant).min(1.0), crate::arith::larger);
 
         let transition = linearization.transition()?;
         let stride =
             Stride { period: self.period, segment, phase: time, length, start: start.clone(), controls, transition };
-        (!error.is_nan()).then(|| (stride, probe + probe_rises.column(DEGREE - 1), error))
+        let probe = probe + probe_rises.column(DEGREE - 1);
+        let kept = probe.component_div(&units).amax();
+        (!error.is_nan()).then_some((stride, (probe, kept), error))
     }
 }

@@ -96,3 +96,20 @@ fn a_smaller_disturbance_is_never_harder() {
         }
     }
 }
+
+#[test]
+fn a_period_may_be_far_longer_than_every_time_constant() {
+    let verdict = prove(
+        r#"dynamics = { x = "1000*(u + w - x)", y = "2000*(x - y - 0.1*y^3)" }
+        disturbance.bounds.w = [-0.01, 0.01]
+        initial.center = { x = 0, y = 0 }
+        control = { tau = 50, pattern.u = [0, 1] }"#,
+    );
+    encloses(verdict.cycle_range("x"), [-0.01, 1.01], 1.02);
+}
+
+#[test]
+fn a_linear_system_needs_no_disturbance() {
+    let verdict = prove("period = 1\ndynamics.x = '-x + tanh(sin(2*pi*t))'\ninitial.center.x = 0");
+    assert!(verdict.rule() == "ellipsoid" && verdict.radius() < 1e-6, "{}", verdict.radius());
+}

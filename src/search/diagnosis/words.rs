@@ -109,7 +109,7 @@ pub fn of_setback(system: &System, setback: &Setback, options: &Options) -> Fail
             let (range, time) = (range_text(*range), number(*time));
             format!("{tube} is too wide at t = {time}: {name} ranges over {range} in it, which breaks its {part} bound")
         }
-        Cause::Checker(reason) => format!("{tube} was not accepted: {reason}"),
+        Cause::Checker(reason) => format!("the checker refused the proof: {reason}"),
         Cause::Growth(Some(k)) => {
             let term = shortened(system.dynamics.nodes[system.dynamics.nonlinear[*k]].text(), 120);
             format!("{tube} grew too much {place}, mostly through the nonlinear term `{term}`")

@@ -100,7 +100,8 @@ impl Budget {
         let size = prices.size.max(0.5 * whole * length.min(1.0 / decay)) / tuning.thrift;
         let margin = tuning.margin * decay.max(whole / size);
         // The remainders are only a guess so far. Allow for more, as far as that is cheap.
-        let allowance = 1.0 + (0.15 * margin * size / push(&radii, prices.groups..count)).clamp(tuning.margin.min(0.012) * 2.0, 1.0);
+        let allowance = 1.0
+            + (0.15 * margin * size / push(&radii, prices.groups..count)).clamp(tuning.margin.min(0.012) * 2.0, 1.0);
         radii[prices.groups..count].iter_mut().for_each(|radius| *radius *= allowance);
 
         let least = 0.03 * margin / (count + 1) as f64;

@@ -97,7 +97,7 @@ impl Builder for Ellipsoids<'_> {
     }
 
     fn enclose(&self, cell: &Slice) -> Result<(Ellipsoid, Head), Cause> {
-        let rounding = Matrix::from_diagonal(&cell.center.map(|entry| (2e-12 * entry).powi(2)));
+        let rounding = Matrix::from_diagonal(&cell.center.map(|entry| (1e-10 * entry).powi(2)));
         // A set that is flat needs some width, and less if it is close to a bound.
         let start = |share: f64| {
             let least = &self.cycle.first.shape * (share * self.tuning.margin).powi(2);
@@ -123,7 +123,8 @@ impl Builder for Ellipsoids<'_> {
                 Progress::Stalled => 0.25,
             };
         let thrift = if guide.is_some() { 1.0 } else { self.tuning.thrift };
-        let mut stepper = Stepper::new(self.scene, guide.as_ref().unwrap_or(&self.guide), Tuning { thrift, ..Tuning::new(margin) });
+        let mut stepper =
+            Stepper::new(self.scene, guide.as_ref().unwrap_or(&self.guide), Tuning { thrift, ..Tuning::new(margin) });
         Ok(stepper.lap(head, &[], Stage::Entry)?.steps)
     }
 
