@@ -68,6 +68,8 @@ SHAPE: dict[str, Fault] = {
     "type--string-in-the-proof": (DECAY, {f"{STEP}.weights.0": "0.01"}),
     "type--fractional-count": (EULER_FRAME, {f"{STEP}.count": 2.5}),
     "type--object-for-a-list": (DECAY, {"problem.safe": {}}),
+    "type--list-for-an-object": (DECAY, {"problem.initial.ball": [["0"], "0.2"]}),
+    "type--object-for-a-word": (EULER_PAPER, {"proof.euler.bound": {"paper": None}}),
     "integer--no-euler-steps": (EULER_FRAME, {f"{STEP}.count": 0}),
     "integer--split-of-no-state": (SPLIT, {"entry.split.state": 1}),
     "integer--funnel-laps": (FUNNEL, {"funnel.laps": 10**9 + 1, "claim.entry_time": 3e9}),

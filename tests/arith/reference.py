@@ -1,4 +1,4 @@
-"""Writes the table of high-precision values: python3 tests/arith/reference.py > tests/arith/reference.txt
+"""Prints the high-precision values of `reference.txt`.
 
 A line is `function x k value`: the Taylor coefficient of order k at the float x, to 30 digits.
 `pow:y` is the power with the float y as exponent.
@@ -29,7 +29,7 @@ POSITIVE += [10**x for x in spread(-3, 3, 10)]
 ANGLES = [k * math.pi / 4 for k in (-7, -4, -2, -1, 0, 1, 2, 3, 4, 5, 6, 8, 400, 4002)]
 ANGLES += TINY + HUGE + [1e9, -1e15, 1.6e15] + spread(-10, 10, 12)
 REALS = TINY + HUGE + [0.0, -1.0, 1.0, 1.0001, -19.0, 400.0, -1e300] + spread(-4, 4, 12)
-EXPONENTS = TINY + [0.0, -0.3466, 0.3465, -745.0, -700.5, -699.5, 709.0] + spread(-30, 30, 12)
+EXPONENTS = [*TINY, 0.0, -0.3466, 0.3465, -745.0, -700.5, -699.5, 709.0, *spread(-30, 30, 12)]
 
 FUNCTIONS = [
     ("sqrt", mp.sqrt, POSITIVE),

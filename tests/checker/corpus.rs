@@ -51,7 +51,7 @@ fn malformed_phrases(label: &str) -> &'static [&'static str] {
         "missing-key" => &["missing field", "give a `period`"],
         "repeated-key" => &["duplicate field"],
         "variant" => &["unknown variant", "expected value"],
-        "type" => &["invalid type"],
+        "type" => &["invalid type", "a list stands for an object"],
         "integer" => &["is over", "are over", "not above 0", "names no state"],
         "length" => &["entries", "control points", "values for"],
         "sign" => &["above 0", "negative", "not positive"],
