@@ -5,7 +5,7 @@ use std::time::Duration;
 use tubecert::FailureKind::{self, LooksFalse, TimedOut, TubeTooWide, Undefined};
 use tubecert::Rule;
 
-use crate::support::{example, fails, parse, patient, with_rule};
+use crate::support::{example, fails, parse, patient, prove, with_rule};
 
 #[track_caller]
 fn scalar_fails(derivative: &str, rest: &str, kind: FailureKind, words: &[&str]) {
@@ -55,6 +55,15 @@ fn a_bound_that_only_resonance_breaks_looks_false_and_one_just_out_of_reach_does
         fails(&problem(part, 6.0), &patient(), LooksFalse, &["reaches x = 6.", &format!("{part} bound 6")]);
         fails(&problem(part, 6.5), &patient(), TubeTooWide, &["looks true", "x ranges over"]);
     }
+}
+
+#[test]
+fn a_start_on_a_safe_bound_is_told_to_leave_room_and_a_little_is_enough() {
+    let text = |low: f64| format!("period = 1\ndynamics.x = '1 - x'\ninitial.center.x = 0\nsafe.x = [{low}, 2]");
+    let failure = fails(&parse(&text(0.0)), &patient(), TubeTooWide, &["at t = 0:"]);
+    assert!(failure.advice().contains("cannot touch"), "{}", failure.advice());
+    let [low, _] = prove(&text(-1e-3)).range("x").unwrap();
+    assert!((-1e-3..0.0).contains(&low), "{low}");
 }
 
 #[test]

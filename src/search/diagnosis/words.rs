@@ -105,7 +105,14 @@ pub fn of_setback(system: &System, setback: &Setback, options: &Options) -> Fail
             format!("{whose} is {sign}: λ averages {rate} along the cycle, so the balls never shrink")
         }
         Cause::Checker(Reason::Bound { part, name, range, time }) => {
-            advice = format!("leave more room in the {part} bound on {name}, or {advice}");
+            advice = if setback.stage == Stage::Entry && *time == 0.0 {
+                format!(
+                    "move the {part} bound on {name} further from the initial set: a tube is always wider than the set \
+                     that it starts from, so the two cannot touch"
+                )
+            } else {
+                format!("leave more room in the {part} bound on {name}, or {advice}")
+            };
             let (range, time) = (range_text(*range), number(*time));
             format!("{tube} is too wide at t = {time}: {name} ranges over {range} in it, which breaks its {part} bound")
         }
