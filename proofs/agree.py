@@ -1,7 +1,7 @@
 """Run both checkers on the shipped certificates and on the corpus.
 
-Both must accept all of certificates/ and tests/corpus/valid, and reject all of
-tests/corpus/rejected. There the second checker's reason must also be the one in the file's name.
+Both must reject all of tests/corpus/rejected, where the second checker's reason must also be the
+one in the file's name. Both must accept all of certificates/ and the rest of the corpus.
 The exit code is 0 if all that holds, 1 if not, and 2 if tubecert or the files are missing.
 """
 
@@ -18,7 +18,12 @@ from recheck import judge
 
 ROOT = Path(__file__).resolve().parent.parent
 # The exit code that each folder's files must get.
-FOLDERS = {"tests/corpus/valid": 0, "tests/corpus/rejected": 1, "certificates": 0}
+FOLDERS = {
+    "tests/corpus/valid": 0,
+    "tests/corpus/searched": 0,
+    "tests/corpus/rejected": 1,
+    "certificates": 0,
+}
 
 
 def faults(tubecert: str, path: Path, expected: int, workers: int) -> list[str]:

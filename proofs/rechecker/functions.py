@@ -13,13 +13,13 @@ HALVINGS = 9
 
 @dataclass(frozen=True)
 class Function:
-    """`series` gives NaN unless the function is smooth on the whole ball that it is given."""
+    """`series` is given a ball plus the variable. It is NaN unless `F` is smooth on that ball."""
 
     name: str
     series: Callable[[arb_series], arb_series]
 
     def _expand(self, x: arb, terms: int) -> list[arb] | None:
-        # With one term alone, Arb would take sqrt to be smooth at 0.
+        # With one term alone, a function would count as smooth wherever it has a value.
         series = self.series(arb_series([x, ONE], prec=max(terms, 2)))
         coefficients = [series[k] for k in range(max(terms, 2))]
         return coefficients if x.is_finite() and all(c.is_finite() for c in coefficients) else None
@@ -62,13 +62,20 @@ def whole_power(k: int) -> Function:
     return Function(f"the power {k}", lambda x: x**k if k >= 0 else x.inv() ** -k)
 
 
-def real_power(exponent: arb) -> Function:
-    return Function("a fractional power", lambda x: (x.log() * exponent).exp())
+def real_power(exponent: arb, name: str = "a fractional power") -> Function:
+    def binomial(x: arb_series) -> arb_series:
+        """Each term is a product. Arb's own recurrences cancel, and are loose near 0."""
+        terms = [(x[0].log() * exponent).exp()]
+        for k in range(1, x.prec):
+            terms.append(terms[-1] * (exponent - (k - 1)) / k / x[0])
+        return arb_series(terms, prec=x.prec)
+
+    return Function(name, binomial)
 
 
 RECIPROCAL = Function("a quotient", arb_series.inv)
 FUNCTIONS = {
-    "sqrt": Function("sqrt", arb_series.sqrt),
+    "sqrt": real_power(arb(0.5), "sqrt"),
     "exp": Function("exp", arb_series.exp),
     "ln": Function("ln", arb_series.log),
     "sin": Function("sin", arb_series.sin),

@@ -12,7 +12,7 @@ from math import comb
 from flint import arb, arb_mat, arb_poly, fmpq, fmpq_poly
 
 from .functions import Function
-from .intervals import UNIT, Interval, total
+from .intervals import UNIT, ZERO, Interval, total
 
 DEGREE = 11
 NULL = arb_poly([])
@@ -40,13 +40,21 @@ def compose(function: Function, a: arb_poly, k: int = 0) -> arb_poly:
     """`F(a)`, or `F'(a)` if `k` is 1: Taylor's polynomial with a Lagrange remainder."""
     centre = a[0].mid()
     argument = bound(a).hull(Interval(centre))
-    order = DEGREE + 1 if a.degree() > 0 else 1
-    last = function.over(argument, order + k).ball()
-    series = arb_poly([*function.taylor(centre, order + k), last])
+    # The remainder takes the range of the offset, which can be far below the sum of its terms.
+    reach = (argument - Interval(centre)).magnitude()
+
+    def remainder(n: int) -> arb:
+        power = Interval(reach**n, (-reach) ** n, ZERO)
+        return (function.over(argument, n + k) * power).ball() * arb(n + 1) ** k
+
+    # Near a singularity it grows with the order, so tubecert's lower order is tried too.
+    errors = {n: remainder(n) for n in ((DEGREE + 1, DEGREE - 1) if a.degree() > 0 else (1,))}
+    order = min(errors, key=lambda n: errors[n].rad())
+    series = arb_poly(function.taylor(centre, order + k))
     result, offset = NULL, a - centre
     for coefficient in reversed((series.derivative() if k else series).coeffs()):
         result = times(result, offset) + coefficient
-    return result
+    return result + errors[order]
 
 
 @cache
