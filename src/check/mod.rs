@@ -12,12 +12,14 @@ pub mod ellipsoid;
 pub mod euler;
 pub mod extent;
 pub mod field;
+pub mod findings;
 pub mod linear;
 mod rejection;
 pub mod section;
 pub mod tube;
 mod verdict;
 mod view;
+pub mod work;
 
 pub use rejection::{Reason, Rejection};
 pub use verdict::{BoundRange, Verdict};
