@@ -1,19 +1,25 @@
 //! Every Coq lemma that the trusted code or `docs/soundness.md` cites exists.
 
 use std::fs::read_to_string;
+use std::path::Path;
 
 use crate::support::in_project;
 
-/// The text of all the files in a folder that have this extension.
-fn text_of(folder: &str, extension: &str) -> String {
-    let paths = in_project(folder).read_dir().unwrap().map(|file| file.unwrap().path());
-    let wanted = paths.filter(|path| path.extension().is_some_and(|found| found == extension));
-    wanted.map(|path| read_to_string(path).unwrap()).collect()
+/// The text of all the files at or below a path that have this extension.
+fn text_of(path: &Path, extension: &str) -> String {
+    if path.is_dir() {
+        path.read_dir().unwrap().map(|file| text_of(&file.unwrap().path(), extension)).collect()
+    } else if path.extension().is_some_and(|found| found == extension) {
+        read_to_string(path).unwrap()
+    } else {
+        String::new()
+    }
 }
 
 #[test]
 fn cited_lemmas_exist() {
-    let (coq, rust) = (text_of("proofs", "v"), text_of("src/check", "rs") + &text_of("src/arith", "rs"));
+    let coq = text_of(&in_project("proofs/coq"), "v");
+    let rust = text_of(&in_project("src/check"), "rs") + &text_of(&in_project("src/arith"), "rs");
     let page = read_to_string(in_project("docs/soundness.md")).unwrap();
     let table = page.split("\n## ").find(|section| section.starts_with("From each check")).unwrap();
     let in_table = table.lines().filter_map(|row| row.strip_suffix('|')?.rsplit('|').next());
