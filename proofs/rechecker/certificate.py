@@ -39,7 +39,7 @@ class Job:
     def run(self) -> Interval:
         """Check the step, and return the integral over it if one is wanted."""
         with at(self.step.place):
-            linearisation = Linearisation(self.problem, self.step)
+            linearisation = Linearisation(self.problem, self.step.span, self.step.sweep)
             field = Field(linearisation)
             self.step.check_holds(field)
             if self.step.rate is not None:

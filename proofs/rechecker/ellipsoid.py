@@ -10,7 +10,8 @@ from .polynomials import NULL, curve, sup
 from .problem import Problem
 from .reading import Node
 from .sections import Section, Shape, Vector
-from .tubes import Rate, Step, Sweep, Tube, spans
+from .steps import Rate, Sweep, spans
+from .tubes import Step, Tube
 from .verdict import require
 
 SMALLEST_NORMAL, OVERFLOW = arb(2) ** -1022, arb(2) ** 1024

@@ -12,7 +12,8 @@ from .problem import Problem
 from .reading import Node
 from .sections import Section, Shape, Vector, lower, stretch
 from .slopes import Box, derivative, enclose
-from .tubes import Rate, Step, Sweep, Tube, spans
+from .steps import Rate, Sweep, spans
+from .tubes import Step, Tube
 from .verdict import require
 
 

@@ -8,7 +8,7 @@ from .operations import Op
 from .polynomials import NULL, add, bound, nonnegative, split
 from .problem import Bound
 from .sections import Section, definite_throughout
-from .tubes import Sweep
+from .steps import Sweep
 from .verdict import require
 
 

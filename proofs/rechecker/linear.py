@@ -12,7 +12,7 @@ from .operations import Kind, Op, evaluate, walk
 from .polynomials import NULL, add, bound, compose, split, sup, times
 from .problem import Problem
 from .sections import MovingShape, definite_throughout
-from .tubes import Rate, Step
+from .steps import Rate, Span, Sweep
 from .verdict import require
 
 # Coefficients by symbol. A state stands for its `e_i`, a disturbance or an unknown constant for its
@@ -91,18 +91,18 @@ class Remainder:
 class Linearisation:
     """The values on one step, each found when it is first needed."""
 
-    def __init__(self, problem: Problem, step: Step) -> None:
-        self.problem, self.span, self.sweep = problem, step.span, step.sweep
+    def __init__(self, problem: Problem, span: Span, sweep: Sweep) -> None:
+        self.problem, self.span, self.sweep = problem, span, sweep
         self.index = {state: i for i, state in enumerate(problem.states)}
         self.remainders: dict[Op, Remainder] = {}
-        half = step.span.length / 2
-        self.forms = {problem.time: Form(self, arb_poly([step.span.start + half, half]), {})}
+        half = span.length / 2
+        self.forms = {problem.time: Form(self, arb_poly([span.start + half, half]), {})}
         for op, spread in problem.uncertain.items():
             self.forms[op] = Form(self, arb_poly([spread.middle]), {op: arb_poly([spread.half])})
         for op, i in self.index.items():
-            shifts = zip(problem.unknowns, step.sweep.shifts, strict=True)
+            shifts = zip(problem.unknowns, sweep.shifts, strict=True)
             terms = {op: IDENTITY} | {p: shift[i] for p, shift in shifts}
-            self.forms[op] = Form(self, step.sweep.centre[i], terms)
+            self.forms[op] = Form(self, sweep.centre[i], terms)
 
     def of(self, roots: list[Op]) -> list[Form]:
         ops = [op for op in walk(roots) if op not in self.forms]

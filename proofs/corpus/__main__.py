@@ -3,11 +3,11 @@
 import json
 from pathlib import Path
 
-from corpus.parts import Json
-from corpus.rejected import MISSPELT, REJECTED
-from corpus.valid import DECAY, VALID
+from .parts import Json
+from .rejected import MISSPELT, REJECTED
+from .valid import DECAY, VALID
 
-CORPUS = Path(__file__).resolve().parent.parent / "tests" / "corpus"
+CORPUS = Path(__file__).resolve().parents[2] / "tests" / "corpus"
 
 
 def encode(certificate: Json) -> bytes:
