@@ -22,6 +22,15 @@ pub mod problem;
 
 // The untrusted part.
 #[cfg(feature = "full")]
+mod diagnosis;
+#[cfg(feature = "full")]
+mod options;
+#[cfg(feature = "full")]
+mod outcome;
+#[cfg(feature = "full")]
+#[doc(hidden)]
+pub mod pipeline;
+#[cfg(feature = "full")]
 mod report;
 #[cfg(feature = "full")]
 #[doc(hidden)]
@@ -37,8 +46,12 @@ pub mod synthesis;
 pub use check::{Rejection, Verdict, check};
 pub use input::{Problem, ProblemError};
 #[cfg(feature = "full")]
-#[doc(inline)]
-pub use search::{Certified, DeltaBound, Failure, FailureKind, Margin, Norm, Options, Rule, certify, maximize};
+pub use options::{DeltaBound, Margin, Norm, Options, Rule};
+#[cfg(feature = "full")]
+pub use outcome::{Certified, Failure, FailureKind};
 #[cfg(feature = "full")]
 #[doc(inline)]
-pub use synthesis::{Synthesized, synthesize};
+pub use pipeline::{certify, maximize, synthesize};
+#[cfg(feature = "full")]
+#[doc(inline)]
+pub use synthesis::Synthesized;

@@ -1,8 +1,5 @@
 //! How a command ends.
 
-use std::process::ExitCode;
-
-use super::output;
 use crate::ProblemError;
 
 /// What every command's `run` returns.
@@ -34,12 +31,4 @@ impl From<ProblemError> for Error {
     fn from(error: ProblemError) -> Self {
         Self(error.to_string())
     }
-}
-
-pub fn code(outcome: Outcome) -> ExitCode {
-    let status = outcome.unwrap_or_else(|error| {
-        output::error(&error.0);
-        Status::BadInput
-    });
-    ExitCode::from(status as u8)
 }

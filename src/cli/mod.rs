@@ -33,7 +33,7 @@ mod trace;
 use std::ffi::OsString;
 use std::process::ExitCode;
 
-use exit::Outcome;
+use exit::{Outcome, Status};
 
 /// Runs `tubecert`.
 #[cfg(feature = "full")]
@@ -61,10 +61,18 @@ pub fn check_main() -> ExitCode {
 /// Parses the command line, runs the command and reports any error.
 fn start<Arguments: clap::Parser>(words: Vec<OsString>, run: fn(Arguments) -> Outcome) -> ExitCode {
     let error = match Arguments::try_parse_from(&words) {
-        Ok(arguments) => return exit::code(run(arguments)),
+        Ok(arguments) => return exit_code(run(arguments)),
         Err(error) => error,
     };
     // clap repeats a wrong word as it is, so the message is made from printable ones.
     let shown = words.iter().map(|word| output::printable(&word.to_string_lossy()));
     Arguments::try_parse_from(shown).err().unwrap_or(error).exit()
+}
+
+fn exit_code(outcome: Outcome) -> ExitCode {
+    let status = outcome.unwrap_or_else(|error| {
+        output::error(&error.0);
+        Status::BadInput
+    });
+    ExitCode::from(status as u8)
 }

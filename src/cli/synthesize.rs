@@ -10,8 +10,9 @@ use super::exit::{Error, Outcome, Status};
 use super::output::{self, printable, shown};
 use super::{failure, files, progress, summary};
 use crate::input::text::shortened;
+use crate::pipeline::synthesize_watched;
 use crate::problem::Objective;
-use crate::synthesis::{AllStarts, Watch, short, synthesize_watched};
+use crate::synthesis::{AllStarts, Watch, short};
 use crate::{Failure, Options, Problem, Synthesized};
 
 const EXAMPLES: &str = "\

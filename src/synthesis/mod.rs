@@ -1,43 +1,33 @@
 //! Chooses the pattern. Untrusted: nothing here shows that a pattern is optimal, and only the checker's
 //! verdict shows that it keeps its bounds.
 //!
-//! [`backoff`] tightens the bounds by the tube and calls [`optimize`], which polishes [`seeds`] by
-//! [`relax`] and [`descent`]. The chief seed comes from dynamic programming: [`value`] backwards and
-//! [`forward`] from the start. All effort is limited by counts of work and never by time, and parallel
-//! work is split in fixed ways, so the pattern does not depend on the load or the number of threads.
+//! A [`task`] is set up from the problem. [`bellman`] gives the chief seed, [`polish`] improves it, and
+//! [`backoff`] tightens the bounds until the result is proved. All three follow [`trajectories`], and
+//! [`rewrite`] puts the pattern into the file. All effort is limited by counts of work and never by time, and
+//! parallel work is split in fixed ways, so the pattern does not depend on the load or the number of threads.
 
-mod all_starts;
 mod backoff;
-mod batch;
-mod course;
-mod descent;
-mod forward;
-mod grid;
-mod judge;
-mod lanes;
-mod menu;
-mod optimize;
-mod plant;
-mod reference;
-mod relax;
+mod bellman;
+mod polish;
 mod rewrite;
-mod seeds;
-mod stepper;
-mod survey;
 mod task;
-mod tube;
-mod value;
+mod trajectories;
 mod watch;
 
-pub use all_starts::{AllStarts, Estimate};
-pub(crate) use plant::short;
+use std::time::Duration;
+
+pub use bellman::all_starts::{AllStarts, Estimate};
+pub(crate) use task::plant::short;
 pub use watch::Watch;
 
-use crate::{Certified, Failure, Options, Problem};
-use plant::Plant;
+use crate::problem::Statement;
+use crate::{Certified, Failure, Problem};
+use polish::{judge, seeds};
 use task::Task;
+use task::plant::Plant;
+use trajectories::reference;
 
-/// A problem with the pattern that [`synthesize`] chose for it.
+/// A problem with the pattern that [`synthesize`](crate::synthesize()) chose for it.
 #[derive(Clone, Debug)]
 pub struct Synthesized {
     problem: Problem,
@@ -88,39 +78,18 @@ impl Synthesized {
     }
 }
 
-/// Chooses a pattern from `control.inputs` that optimises the objective.
-///
-/// If the problem has `safe` or `target` bounds, the pattern is one that [`certify`](crate::certify())
-/// has proved with these options. That it is optimal is never proved. The timeout covers all the work.
-///
-/// ```
-/// let problem = tubecert::Problem::parse(
-///     r#"
-///     dynamics.x = "-x + u"
-///     initial.center.x = 0
-///     control = { tau = 1, inputs.u = [0, 1] }
-///     objective.reach.x = 0.25
-///     synthesis.slots = 3
-///     "#,
-/// )?;
-/// let found = tubecert::synthesize(&problem, &tubecert::Options::default())?;
-/// assert_eq!(found.pattern("u"), Some(&[0.0, 1.0, 0.0][..]));
-/// assert!(found.objective().is_some_and(|distance| distance < 0.02));
-/// # Ok::<(), Box<dyn std::error::Error>>(())
-/// ```
-pub fn synthesize(problem: &Problem, options: &Options) -> Result<Synthesized, Failure> {
-    synthesize_watched(problem, options, &Watch::new(options.timeout, &|_, _, _| {}))
-}
+/// Proves a statement within a time, or says why not.
+pub type Prover<'a> = &'a dyn Fn(&Statement, Duration) -> Result<Certified, Failure>;
 
-/// [`synthesize`], with progress reports. The watch's timeout is the one that counts.
-pub fn synthesize_watched(problem: &Problem, options: &Options, watch: &Watch) -> Result<Synthesized, Failure> {
+/// Chooses a pattern. If the problem has `safe` or `target` bounds, it is one that `prover` has proved.
+pub fn choose_pattern(problem: &Problem, prover: Prover, watch: &Watch) -> Result<Synthesized, Failure> {
     let task = Task::new(problem, watch)?;
-    Synthesized::new(&task.plant, backoff::solve(&task, options)?)
+    Synthesized::new(&task.plant, backoff::solve(&task, prover)?)
 }
 
 /// The objective of the pattern that dynamic programming gives for the first period, before any polish.
 pub fn unpolished_objective(problem: &Problem) -> Result<Option<f64>, Failure> {
-    let watch = Watch::new(std::time::Duration::MAX, &|_, _, _| {});
+    let watch = Watch::new(Duration::MAX, &|_, _, _| {});
     let task = Task::new(problem, &watch)?;
     let found = seeds::from_center(&judge::Judge::new(&task)?)?;
     let measured = found.map(|found| reference::measure(&task.plant, &found.pattern)).transpose()?;

@@ -2,7 +2,7 @@
 
 use toml_edit::{Array, DocumentMut, InlineTable, Item, Table, TableLike, Value};
 
-use super::plant::bad_request;
+use super::task::plant::bad_request;
 use crate::input::name_spelling;
 use crate::problem::Control;
 use crate::{Failure, Problem};

@@ -1,6 +1,6 @@
 //! The centre of a tube during one step, and how it shifts with each unknown constant.
 
-use crate::search::slice::Slice;
+use crate::search::tube::slice::Slice;
 use crate::simulation::collocation::{Scheme, Setting, rise_at};
 use crate::simulation::{Flow, Matrix, Vector};
 

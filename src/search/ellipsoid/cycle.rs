@@ -12,11 +12,11 @@ use crate::check::Stage;
 use crate::check::ellipsoid::EllipsoidRule;
 use crate::check::field::Field;
 use crate::check::tube::Rule;
-use crate::search::builder::Closed;
-use crate::search::rate::find_rate;
 use crate::search::scene::Scene;
 use crate::search::setback::{Cause, Setback, check_bounds};
-use crate::search::slice::Slice;
+use crate::search::tube::Closed;
+use crate::search::tube::rate::find_rate;
+use crate::search::tube::slice::Slice;
 use crate::simulation::linalg::{congruence, fixed_point, frame, steady_shape, symmetric_eigen};
 use crate::simulation::{Matrix, Vector};
 

@@ -7,7 +7,7 @@ use crate::arith::{power_of_two, triangle};
 use crate::certificate::{EllipsoidStep, Span, limits};
 use crate::check::field::Field;
 use crate::search::rounding::to_quantum;
-use crate::search::slice::Slice;
+use crate::search::tube::slice::Slice;
 use crate::simulation::collocation::Scheme;
 use crate::simulation::linalg::{congruence, frame, symmetric_eigen};
 use crate::simulation::{Matrix, Vector};

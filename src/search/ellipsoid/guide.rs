@@ -10,7 +10,7 @@ use super::leg::Leg;
 use super::sweep::{Part, Sweeps};
 use crate::certificate::Ellipsoid;
 use crate::search::scene::{NEGLIGIBLE_MULTIPLIER, Scene};
-use crate::search::slice::Slice;
+use crate::search::tube::slice::Slice;
 use crate::simulation::linalg::{congruence, frame, steady_shape};
 use crate::simulation::{Matrix, Stride};
 

@@ -19,10 +19,10 @@ mod sweep;
 
 pub use aim::Aim;
 
-use super::builder::{Builder, Closed, Progress};
 use super::scene::Scene;
 use super::setback::{Cause, Setback, check_bounds};
-use super::slice::Slice;
+use super::tube::slice::Slice;
+use super::tube::{Builder, Closed, Progress};
 use crate::certificate::{Ellipsoid, EllipsoidStep, Proof, Tubes};
 use crate::check::Stage;
 use crate::simulation::Matrix;

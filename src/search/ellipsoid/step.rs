@@ -16,7 +16,7 @@ use crate::check::tube::Rule;
 use crate::search::rounding::to_quantum;
 use crate::search::scene::Scene;
 use crate::search::setback::Cause;
-use crate::search::slice::Slice;
+use crate::search::tube::slice::Slice;
 use crate::simulation::collocation::{Scheme, Setting};
 use crate::simulation::linalg::{congruence, frame, speed};
 use crate::simulation::{Flow, Matrix, Vector};

@@ -3,17 +3,17 @@
 mod norm;
 mod walker;
 
-use super::builder::{Builder, Closed, Progress};
 use super::rounding::to_digits;
 use super::scene::Scene;
 use super::setback::{Cause, Setback};
-use super::slice::{Slice, lower_triangle};
-use super::{Norm, Options};
+use super::tube::slice::{Slice, lower_triangle};
+use super::tube::{Builder, Closed, Progress};
 use crate::certificate::{DeltaBound, EulerProof, EulerStep, NormBall, Proof, Tube, Tubes};
 use crate::check::Stage;
 use crate::check::euler::EulerRule;
 use crate::simulation::linalg::{congruence, fixed_point, largest_eigenvalue};
 use crate::simulation::{Matrix, Vector};
+use crate::{Norm, Options};
 use norm::{FixedNorm, Samples};
 use walker::{Head, Walker};
 

@@ -7,10 +7,10 @@ use crate::check::euler::{EulerRule, Polygon};
 use crate::check::field::Field;
 use crate::check::section::Timing;
 use crate::check::tube::Rule;
-use crate::search::rate::find_rate;
 use crate::search::rounding::{to_digits, to_quantum};
 use crate::search::scene::Scene;
 use crate::search::setback::{Cause, Setback, check_bounds};
+use crate::search::tube::rate::find_rate;
 use crate::simulation::linalg::speed;
 use crate::simulation::{Flow, Vector};
 

@@ -1,0 +1,65 @@
+//! Turns a proof into a certificate that the checker has accepted.
+
+use crate::Certified;
+use crate::arith::Interval;
+use crate::certificate::{Certificate, FORMAT, Proof, Rate, Span, VERSION};
+use crate::check::ellipsoid::EllipsoidRule;
+use crate::check::euler::EulerRule;
+use crate::check::section::{Piece, Section};
+use crate::check::tube::Rule;
+use crate::check::{Reason, Rejection, assembly, check};
+use crate::problem::{Statement, System};
+
+/// The share by which a claim's figures are loosened, so that a checker whose enclosures differ agrees.
+const CLAIM_SLACK: f64 = 5e-4;
+
+/// A rule whose steps are taken on trust. It yields the figures to claim, at a fraction of a check's cost.
+struct Measured<R>(R);
+
+impl<R: Rule> Rule for Measured<R> {
+    type Start = R::Start;
+    type Step = R::Step;
+    const RATES_ARE_OPTIONAL: bool = R::RATES_ARE_OPTIONAL;
+
+    fn span(step: &R::Step) -> Span {
+        R::span(step)
+    }
+
+    fn rate(step: &R::Step) -> Option<&Rate> {
+        R::rate(step)
+    }
+
+    fn section(&self, system: &System, start: &R::Start) -> Result<Section, Reason> {
+        self.0.section(system, start)
+    }
+
+    fn end(system: &System, step: &R::Step) -> Result<R::Start, Reason> {
+        R::end(system, step)
+    }
+
+    fn piece(&self, system: &System, before: &R::Start, step: &R::Step) -> Result<Piece, Reason> {
+        self.0.piece(system, before, step)
+    }
+
+    fn verify(&self, _: &System, _: &R::Start, _: &R::Step, _: &Piece) -> Result<(), Reason> {
+        Ok(())
+    }
+
+    fn jump(last: &Section, first: &Section) -> Interval {
+        R::jump(last, first)
+    }
+}
+
+/// Writes the certificate, and has the checker judge those very bytes in full.
+pub fn seal(statement: &Statement, system: &System, proof: Proof) -> Result<Certified, Rejection> {
+    let figures = match &proof {
+        Proof::Ellipsoid(tubes) => assembly::verify(system, &Measured(EllipsoidRule), tubes),
+        Proof::Euler(euler) => {
+            let rule = EulerRule::new(system.states.len(), &euler.frame, euler.bound);
+            assembly::verify(system, &Measured(rule.map_err(|reason| reason.at("the proof"))?), &euler.tubes)
+        }
+    };
+    let (problem, claim) = (statement.clone(), figures?.claim(system, CLAIM_SLACK));
+    let bytes = Certificate { format: FORMAT.into(), version: VERSION, problem, claim, proof }.write();
+    Ok(Certified { verdict: check(&bytes)?, bytes })
+}

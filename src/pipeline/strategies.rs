@@ -1,0 +1,198 @@
+//! Tries each rule with more and more effort, until the checker accepts a proof or simulation refutes the claim.
+
+use std::time::Instant;
+
+use super::seal::seal;
+use crate::certificate::limits;
+use crate::check::{Rejection, Stage};
+use crate::diagnosis::{falsify, of_no_orbit, of_setback, undefined_at_start};
+use crate::problem::{Statement, System};
+use crate::search::ellipsoid::{Aim, Ellipsoids};
+use crate::search::entry::Approach;
+use crate::search::euler::{Balls, foreseen_radius};
+use crate::search::scene::Scene;
+use crate::search::setback::{Cause, Setback};
+use crate::search::tube::Builder;
+use crate::simulation::{NoOrbit, Orbit, find_orbit, initial_center};
+use crate::{Certified, Failure, FailureKind, Options, Rule};
+
+/// How many parts the initial set may be split into: by a strategy that only tests an idea, by one that is
+/// likely to succeed, and by the last resort. Each part costs an entry tube.
+const TRIAL_CELLS: usize = 16;
+const FEW_CELLS: usize = 200;
+pub const MANY_CELLS: usize = 4096;
+/// So many parts cost less than the hunt for a counterexample, which therefore waits until they have failed.
+const CELLS_BEFORE_HUNT: usize = 8;
+/// The hunt may take the timeout divided by this.
+const HUNT_DIVISOR: u32 = 5;
+/// After a success, rule `euler` is tried too if its foreseen radius is smaller by this factor.
+const WORTHWHILE_TIGHTENING: f64 = 1.1;
+/// A multiplier this near 1 cannot be told from it by simulation.
+const NEUTRAL_MULTIPLIER: f64 = 1.0 - 1e-6;
+
+/// What builds the tubes.
+#[derive(Clone, Copy)]
+enum Method {
+    /// Rule `ellipsoid`, with the least radius.
+    Ellipsoids,
+    /// Rule `ellipsoid`, tight at the bounds if one was broken, and otherwise in every state alike.
+    ReaimedEllipsoids,
+    /// Rule `euler`, in a norm in whose choice the contraction rate has this weight against the radius.
+    Balls { rate_weight: f64 },
+}
+
+#[derive(Clone, Copy)]
+struct Strategy {
+    method: Method,
+    /// The share of the contraction that is given up for slack. Less makes more steps and a tighter tube.
+    margin: f64,
+    /// The most parts that the initial set is split into.
+    cells: usize,
+}
+
+/// In the order in which they are tried, which for each rule is that of rising cost.
+const STRATEGIES: [Strategy; 6] = [
+    Strategy { method: Method::Ellipsoids, margin: 0.012, cells: FEW_CELLS },
+    Strategy { method: Method::ReaimedEllipsoids, margin: 0.012, cells: TRIAL_CELLS },
+    Strategy { method: Method::ReaimedEllipsoids, margin: 0.004, cells: MANY_CELLS },
+    Strategy { method: Method::Balls { rate_weight: 0.0 }, margin: 0.05, cells: TRIAL_CELLS },
+    Strategy { method: Method::Balls { rate_weight: 2.0 }, margin: 0.04, cells: FEW_CELLS },
+    Strategy { method: Method::Balls { rate_weight: 5.0 }, margin: 0.012, cells: MANY_CELLS },
+];
+
+/// The strategies of one rule.
+fn strategies(rule: Rule) -> impl Iterator<Item = Strategy> {
+    STRATEGIES.into_iter().filter(move |each| matches!(each.method, Method::Balls { .. }) == (rule == Rule::Euler))
+}
+
+struct Attempts<'a> {
+    statement: &'a Statement,
+    scene: &'a Scene<'a>,
+    options: &'a Options,
+    most_cells: usize,
+    /// The setback that best explains a failure.
+    setback: Option<Setback>,
+}
+
+/// A proof, none yet, or a reason to stop trying.
+type Attempt = Result<Option<Certified>, Failure>;
+
+impl Attempts<'_> {
+    /// Keeps a setback. The first prompts a hunt for a trajectory that makes further effort pointless.
+    fn note(&mut self, setback: Setback) -> Attempt {
+        if self.scene.is_late() {
+            let first = self.setback.take().map(|first| Setback { is_late: true, ..first });
+            let setback = first.unwrap_or(Setback { cause: Cause::TimedOut, ..setback });
+            return Err(of_setback(self.scene.system, &setback, self.options));
+        }
+        if self.setback.as_ref().is_none_or(|first| first.stage != Stage::Entry && setback.stage == Stage::Entry) {
+            falsify(
+                self.scene,
+                &setback,
+                self.scene.deadline.min(Instant::now() + self.options.timeout / HUNT_DIVISOR),
+            )?;
+            self.setback = Some(setback);
+        }
+        Ok(None)
+    }
+
+    /// Finishes a proof from its cycle tube, splitting the initial set into at most `cells` parts.
+    fn finish(&mut self, builder: Result<impl Builder, Setback>, cells: usize) -> Attempt {
+        let builder = match builder {
+            Ok(builder) => builder,
+            Err(setback) => return self.note(setback),
+        };
+        let approach = Approach::new(self.scene, &builder);
+        let mut result = approach.whole();
+        if let Some(setback) = result.as_ref().err().cloned() {
+            let (mut stop, most) = (None, cells.min(self.most_cells));
+            let may_split = |count: usize| {
+                if count == CELLS_BEFORE_HUNT + 1 {
+                    stop = self.note(setback.clone()).err();
+                }
+                count <= most && stop.is_none()
+            };
+            result = approach.split(&setback, may_split).map_err(|_| setback);
+            stop.map_or(Ok(()), Err)?;
+        }
+        let refused = |rejection: Rejection| {
+            Setback::new(Stage::Cycle, 0.0, self.scene.point().as_slice(), Cause::Checker(rejection.reason().clone()))
+        };
+        let sealed = result.and_then(|proof| seal(self.statement, self.scene.system, proof).map_err(refused));
+        sealed.map_or_else(|setback| self.note(setback), |certified| Ok(Some(certified)))
+    }
+
+    /// Tries strategies in turn, until one gives a proof.
+    fn try_each(&mut self, strategies: impl Iterator<Item = Strategy>) -> Attempt {
+        let mut new_aim = None;
+        for Strategy { method, margin, cells } in strategies {
+            let certified = match method {
+                Method::Ellipsoids => self.finish(Ellipsoids::new(self.scene, Aim::Radius, margin), cells)?,
+                Method::ReaimedEllipsoids => {
+                    let is_bound = self.setback.as_ref().is_some_and(|setback| setback.cause.is_bound());
+                    let aim = *new_aim.get_or_insert(if is_bound { Aim::Bounds } else { Aim::Even });
+                    self.finish(Ellipsoids::new(self.scene, aim, margin), cells)?
+                }
+                Method::Balls { rate_weight } => match Balls::new(self.scene, self.options, rate_weight, margin) {
+                    // No fixed norm contracts, so none of the later ones will.
+                    Err(setback) if matches!(setback.cause, Cause::Expanding(_)) => return self.note(setback),
+                    balls => self.finish(balls, cells)?,
+                },
+            };
+            if certified.is_some() {
+                return Ok(certified);
+            }
+        }
+        Ok(None)
+    }
+
+    fn run(&mut self) -> Attempt {
+        if self.options.rule != Rule::Auto {
+            return self.try_each(strategies(self.options.rule));
+        }
+        match self.try_each(strategies(Rule::Ellipsoid))? {
+            Some(first) if WORTHWHILE_TIGHTENING * foreseen_radius(self.scene) < first.verdict.radius() => {
+                let second = self.try_each(strategies(Rule::Euler).take(1)).ok().flatten();
+                Ok(second.filter(|second| second.verdict.radius() < first.verdict.radius()).or(Some(first)))
+            }
+            None => self.try_each(strategies(Rule::Euler).filter(|each| each.cells < MANY_CELLS)),
+            first => Ok(first),
+        }
+    }
+}
+
+fn check_step(system: &System, options: &Options) -> Result<(), Failure> {
+    let Some(step) = options.step else { return Ok(()) };
+    let most = limits::EULER_WORK / (2 * (system.dynamics.nodes.len() + system.states.len())) as u64;
+    if step > 0.0 && system.period.middle() / step <= most as f64 {
+        return Ok(());
+    }
+    let finding = format!("the Euler step must be above 0, and cut a period into at most {most} steps");
+    Err(Failure::new(FailureKind::BadRequest, finding, "choose a longer step, or leave the choice to the search"))
+}
+
+/// Searches until `deadline`, splitting the initial set into at most `most_cells` parts.
+pub fn prove(
+    statement: &Statement,
+    options: &Options,
+    deadline: Instant,
+    most_cells: usize,
+) -> Result<Certified, Failure> {
+    let system =
+        System::compile(statement).map_err(|fault| Failure::new(FailureKind::BadRequest, fault.to_string(), ""))?;
+    check_step(&system, options)?;
+    undefined_at_start(&system)?;
+    let orbit =
+        find_orbit(&system, initial_center(&system), Some(deadline)).map_err(|none| of_no_orbit(&system, &none))?;
+    let scene = Scene::new(&system, orbit, deadline);
+    let mut attempts = Attempts { statement, scene: &scene, options, most_cells, setback: None };
+    attempts.run()?.ok_or_else(|| {
+        let setback =
+            attempts.setback.unwrap_or_else(|| Setback::new(Stage::Cycle, 0.0, scene.point().as_slice(), Cause::Steps));
+        let Orbit { periods, multiplier, .. } = scene.orbit;
+        match multiplier > NEUTRAL_MULTIPLIER {
+            true => of_no_orbit(&system, &NoOrbit::Repelling { periods, multiplier }),
+            false => of_setback(&system, &setback, options),
+        }
+    })
+}
