@@ -32,6 +32,11 @@ impl Decimal {
         self.exponent + self.digits.len() as i64 - 1
     }
 
+    /// The digits, of which 0 has none, and the power of ten that they are multiplied by.
+    pub fn parts(&self) -> (&str, i64) {
+        (&self.digits, self.exponent)
+    }
+
     /// The value, if it is an integer that fits.
     pub fn whole(&self) -> Option<i64> {
         let scale = 10_i64.checked_pow(self.exponent.try_into().ok()?)?;

@@ -26,6 +26,7 @@ impl Function {
     pub fn value(self, x: Interval) -> Interval {
         match self {
             Self::Whole(exponent) => x.powi(exponent),
+            Self::Power(exponent) if x.low() == 0.0 && exponent.low() >= 1.0 => power_from_zero(x, exponent),
             Self::Power(exponent) => x.pow(exponent),
             Self::Sqrt => x.sqrt(),
             Self::Exp => x.exp(),
@@ -35,6 +36,20 @@ impl Function {
             Self::Tan => x.tan(),
             Self::Tanh => x.tanh(),
             Self::Atan => x.atan(),
+        }
+    }
+
+    /// Encloses the first derivative on `x`. For a power of at least 1, `x` may reach down to 0.
+    pub fn slope(self, x: Interval) -> Interval {
+        match self {
+            Self::Power(exponent) if x.low() == 0.0 && exponent.low() > 1.0 => {
+                exponent * power_from_zero(x, exponent - 1.0)
+            }
+            // The exponent may be 1 itself, when the derivative at 0 is 1.
+            Self::Power(exponent) if x.low() == 0.0 && exponent.low() == 1.0 => {
+                exponent * power_from_zero(x, exponent - 1.0).hull(Interval::ONE)
+            }
+            _ => self.series(x, 1)[1],
         }
     }
 
@@ -83,6 +98,11 @@ impl Function {
         }
         series
     }
+}
+
+/// Encloses a power with an exponent above 0, which is increasing, on an interval that starts at 0.
+fn power_from_zero(x: Interval, exponent: Interval) -> Interval {
+    if x.high() == 0.0 { x } else { Interval::new(0.0, Interval::point(x.high()).pow(exponent).high()) }
 }
 
 /// Fills in the series of `x^exponent` from order 1, given `lowered(k) = x^(exponent - k)`.

@@ -91,6 +91,24 @@ impl Interval {
         Self::new(-larger(-self.low, -other.low), larger(self.high, other.high))
     }
 
+    /// Encloses the larger of two values.
+    #[inline]
+    pub fn max(self, other: Self) -> Self {
+        Self::new(larger(self.low, other.low), larger(self.high, other.high))
+    }
+
+    /// Encloses the smaller of two values.
+    #[inline]
+    pub fn min(self, other: Self) -> Self {
+        -(-self).max(-other)
+    }
+
+    /// The common part. It is undefined if either is, or if they have none.
+    #[inline]
+    pub fn intersection(self, other: Self) -> Self {
+        Self::new(larger(self.low, other.low), -larger(-self.high, -other.high))
+    }
+
     /// Whether this is defined and lies in `[low, high]`, whose ends may be infinite.
     pub fn lies_in(self, low: f64, high: f64) -> bool {
         low <= self.low && self.high <= high

@@ -46,6 +46,9 @@ pub fn check(bytes: &[u8]) -> Result<Verdict, Rejection> {
 
 /// Verifies a proof, and derives its figures.
 pub fn derive(system: &System, proof: &Proof) -> Result<Derived, Rejection> {
+    if system.needs_version_2() {
+        return Err(Reason::Malformed("it needs format version 2".into()).at("the problem"));
+    }
     match proof {
         Proof::Ellipsoid(tubes) => assembly::verify(system, &ellipsoid::EllipsoidRule, tubes),
         Proof::Euler(proof) => {

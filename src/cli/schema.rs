@@ -77,6 +77,12 @@ fn problem() -> Value {
         "pattern_file": about("A CSV file with a column for each input and a row for each slot.", text()),
         "inputs": about("The values that synthesis may give each input.", by_name(either(list(value()), spaced))),
     }));
+    let jump = table(json!({
+        "at": about("A time within the period, or a list of them.", either(value(), list(value()))),
+        "every": about("A spacing that divides the period. The first jump is at 0.", value()),
+        "set": about("New values of states, from the state before the jump.", with(by_name(value()), "minProperties", 1.into())),
+    }));
+    let jump = with(with(jump, "oneOf", one_of(&["at", "every"])), "required", json!(["set"]));
     let objective = table(json!({
         "maximize": about("An expression whose time average should be high.", value()),
         "minimize": about("An expression whose time average should be low.", value()),
@@ -94,21 +100,25 @@ fn problem() -> Value {
         "title": "tubecert problem",
         "type": "object",
         "required": ["dynamics", "initial"],
-        "anyOf": one_of(&["period", "control"]),
+        "dependencies": {"horizon": {"not": {"anyOf": one_of(&["prove", "settle_by"])}}, "settle_by": ["target"]},
         "additionalProperties": false,
         "properties": {
             "name": about("A title for reports.", text()),
             "description": about("A description for reports.", text()),
             "units": about("The unit of each name, for reports. `t` names time.", by_name(text())),
-            "period": about("The period. With a control, it must equal the slots' total.", value()),
+            "period": about("The period. With a control, it must equal the slots' total. It is optional with a horizon, or with no `t` or jump.", value()),
+            "prove": about("What to claim. \"bounds\" leaves out convergence.", json!({"enum": ["convergence", "bounds"]})),
+            "horizon": about("The claim is for times up to this alone, and `target` holds at its end.", value()),
+            "settle_by": about("`target` must hold from this time on.", value()),
             "parameters": about("Constants. A range is an unknown constant.", by_name(extent())),
             "definitions": about("Named subexpressions.", by_name(value())),
             "dynamics": about("Each state and its derivative.", with(by_name(value()), "minProperties", 1.into())),
             "disturbance": about("Bounded signals that may vary in any way.", disturbance),
             "initial": about("Where solutions start.", with(initial, "oneOf", one_of(&["center", "box"]))),
             "control": about("The repeating pattern.", control),
+            "jump": about("Resets of the state at fixed times. Those at one time happen in this order.", either(json!({"type": "array", "items": jump}), jump)),
             "safe": about("Ranges of states or definitions that hold always.", by_name(range())),
-            "target": about("Ranges of states or definitions that hold from the entry time on.", by_name(range())),
+            "target": about("Ranges of states or definitions that hold from the entry time on, from `settle_by` on, or at the horizon.", by_name(range())),
             "objective": about("What to enclose and optimise.", with(objective, "oneOf", one_of(&["maximize", "minimize", "reach"]))),
             "synthesis": about("How to search for a pattern.", synthesis),
         },

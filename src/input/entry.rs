@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use toml_edit::{Document, Item, TableLike, Value};
+use toml_edit::{ArrayOfTables, Document, Item, TableLike, Value};
 
 use super::error::Mistake;
 use super::spelling::{self, Spelt};
@@ -16,13 +16,22 @@ pub(super) struct Entry<'a> {
     span: Option<Range<usize>>,
     value: Option<&'a Value>,
     table: Option<&'a dyn TableLike>,
+    tables: Option<&'a ArrayOfTables>,
     source: &'a str,
 }
 
 impl<'a> Entry<'a> {
     pub fn root(document: &'a Document<&'a str>) -> Self {
         let table: &dyn TableLike = document.as_table();
-        Self { key: String::new(), key_span: None, span: None, value: None, table: Some(table), source: document.raw() }
+        Self {
+            key: String::new(),
+            key_span: None,
+            span: None,
+            value: None,
+            table: Some(table),
+            tables: None,
+            source: document.raw(),
+        }
     }
 
     /// A mistake in the value.
@@ -67,6 +76,7 @@ impl<'a> Entry<'a> {
             span: item.as_value().and_then(Value::span).or(key.span()),
             value: item.as_value(),
             table: item.as_table_like(),
+            tables: item.as_array_of_tables(),
             source: self.source,
         })
     }
@@ -111,7 +121,9 @@ impl<'a> Entry<'a> {
             return Ok(());
         };
         let mistake = unknown.key_mistake(format!("unknown key `{}`", unknown.key));
-        if ["period", "name", "description"].contains(&&*unknown.key) && !keys.contains(&"names") {
+        if ["period", "prove", "horizon", "settle_by", "name", "description"].contains(&&*unknown.key)
+            && !keys.contains(&"names")
+        {
             return Err(mistake.help(format!("`{}` goes at the top of the file, above every [table]", unknown.key)));
         }
         let help = match unknown.written() {
@@ -129,6 +141,27 @@ impl<'a> Entry<'a> {
             .iter()
             .map(|value| Self { span: value.span(), value: Some(value), table: None, ..self.clone() })
             .collect())
+    }
+
+    /// The tables of `[[key]]`, or of a list of tables. A single table stands for a list of one.
+    pub fn tables(&self) -> Result<Vec<Self>, Mistake> {
+        let with = |table: Option<&'a dyn TableLike>, span: Option<Range<usize>>| Self {
+            key_span: span.clone(),
+            span,
+            value: None,
+            table,
+            tables: None,
+            ..self.clone()
+        };
+        if let Some(tables) = self.tables {
+            return Ok(tables.iter().map(|table| with(Some(table), table.span())).collect());
+        }
+        if self.is_table() {
+            return Ok(vec![self.clone()]);
+        }
+        let wrong = || self.mistake(format!("`{0}` must be a table, headed [[{0}]]", self.key));
+        let list = self.value.and_then(Value::as_array).ok_or_else(wrong)?;
+        list.iter().map(|value| Ok(with(Some(value.as_inline_table().ok_or_else(wrong)?), value.span()))).collect()
     }
 
     pub fn string(&self) -> Result<&'a str, Mistake> {

@@ -7,8 +7,8 @@ mod control;
 mod entry;
 mod error;
 mod fault;
+mod jump;
 mod pattern_file;
-mod period;
 mod repair;
 mod spelling;
 mod statement;
@@ -172,7 +172,10 @@ impl Problem {
         let system = System::compile(&statement).map_err(|fault| fault::locate(&fault, &root, &statement))?;
         statement::verify_units(&root, &statement)?;
         let synthesis = synthesis::read(&root, &statement)?;
-        period::verify(&root, &system, synthesis.as_ref())?;
+        if let Some(Synthesis { choices, .. }) = &synthesis {
+            let free: Vec<usize> = (0..choices.len()).filter(|&input| !choices[input].is_empty()).collect();
+            System::compile_for_any(&statement, &free).map_err(|fault| fault::locate(&fault, &root, &statement))?;
+        }
         Ok(Self {
             statement,
             system,

@@ -8,10 +8,9 @@ use std::path::Path;
 use super::entry::Entry;
 use super::error::{Mistake, nearest};
 use super::spelling::{self, Spelt};
-use super::statement::declared;
 use super::{FILE_BYTES, text};
 use crate::arith::decimal::Decimal;
-use crate::problem::{FUNCTIONS, Input, Objective, Statement, Token, limits, tokens};
+use crate::problem::{FUNCTIONS, Input, KINKS, Objective, Statement, Token, limits, tokens};
 
 /// The name given to the column of slot lengths. No input can have it.
 pub(super) const DURATION: &str = "slot length";
@@ -44,14 +43,20 @@ pub(super) fn read(
 
 /// The names that expressions use and nothing declares.
 fn undeclared(statement: &Statement) -> impl Iterator<Item = &str> {
-    let known: HashSet<&str> = declared(statement).chain(FUNCTIONS.map(|(name, _)| name)).chain(["t", "pi"]).collect();
+    let known: HashSet<&str> = statement.names().chain(FUNCTIONS.map(|(name, _)| name)).chain(["t", "pi"]).collect();
     let objective = match &statement.objective {
         Some(Objective::Maximize(text) | Objective::Minimize(text)) => Some(text),
         _ => None,
     };
-    let texts = statement.dynamics.iter().chain(&statement.definitions).map(|named| &named.value).chain(objective);
-    let names = texts.flat_map(|text| tokens(text)).filter_map(|(token, _)| match token {
-        Token::Name(name) if !known.contains(name) => Some(name),
+    let resets = statement.jumps.iter().flat_map(|jump| &jump.set);
+    let named = statement.dynamics.iter().chain(&statement.definitions).chain(resets);
+    let tokens: Vec<Token> = (named.map(|named| &named.value).chain(objective))
+        .flat_map(|text| tokens(text).into_iter().map(|(token, _)| token).chain([Token::Symbol(';')]))
+        .collect();
+    // A column may be named `min` or `max`, so those are functions only where they are called.
+    let names = tokens.windows(2).filter_map(|pair| match *pair {
+        [Token::Name(name), Token::Symbol('(')] if KINKS.iter().any(|(kink, _)| *kink == name) => None,
+        [Token::Name(name), _] if !known.contains(name) => Some(name),
         _ => None,
     });
     names.collect::<BTreeSet<_>>().into_iter()

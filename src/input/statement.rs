@@ -4,20 +4,24 @@ use std::collections::BTreeSet;
 
 use super::entry::Entry;
 use super::error::Mistake;
-use super::spelling;
-use crate::problem::{Ball, BallOfNames, Initial, Named, Objective, Ranged, Statement, Unit, limits};
+use super::{jump, spelling};
+use crate::problem::{Ball, BallOfNames, Initial, Named, Objective, Prove, Ranged, Statement, Unit, limits};
 
-const KEYS: [&str; 14] = [
+const KEYS: [&str; 18] = [
     "name",
     "description",
     "units",
     "period",
+    "prove",
+    "horizon",
+    "settle_by",
     "parameters",
     "definitions",
     "dynamics",
     "disturbance",
     "initial",
     "control",
+    "jump",
     "safe",
     "target",
     "objective",
@@ -36,17 +40,22 @@ pub(super) fn read(root: &Entry) -> Result<Statement, Mistake> {
     let (uncertain, parameters): (Vec<_>, Vec<_>) = root.sorted("parameters")?.into_iter().partition(Entry::is_list);
     let (disturbance_ball, disturbance_box) = root.get("disturbance").map_or(Ok((None, Vec::new())), disturbance)?;
     let units = root.sorted("units")?.into_iter().map(|unit| Ok(Unit { unit: unit.string()?.into(), name: unit.key }));
+    let time = |key| root.get(key).map(|entry| entry.expression()).transpose();
     Ok(Statement {
         name: label("name")?,
         description: label("description")?,
         units: units.collect::<Result<_, Mistake>>()?,
-        period: root.get("period").map(|period| period.expression()).transpose()?,
+        period: time("period")?,
+        prove: root.get("prove").map_or(Ok(None), |entry| prove(&entry, root))?,
+        horizon: time("horizon")?,
+        settle_by: time("settle_by")?,
         parameters: named(&parameters)?,
         uncertain: ranged(&uncertain, Entry::range)?,
         definitions: named(&root.sorted("definitions")?)?,
         disturbance_ball,
         disturbance_box,
         initial: initial(&root.require("initial", "[initial] and then center = { x = 0 }")?, &dynamics)?,
+        jumps: jump::read(root, &dynamics)?,
         dynamics,
         control: None,
         safe: ranged(&root.sorted("safe")?, Entry::bound)?,
@@ -55,19 +64,23 @@ pub(super) fn read(root: &Entry) -> Result<Statement, Mistake> {
     })
 }
 
-/// Every name that the statement declares.
-pub(super) fn declared(statement: &Statement) -> impl Iterator<Item = &str> {
-    let Statement { dynamics, parameters, definitions, uncertain, disturbance_box, .. } = statement;
-    (dynamics.iter().chain(parameters).chain(definitions).map(|named| &named.name))
-        .chain(uncertain.iter().chain(disturbance_box).map(|ranged| &ranged.name))
-        .chain(statement.disturbance_ball.iter().flat_map(|ball| &ball.names))
-        .chain(statement.control.iter().flat_map(|control| &control.pattern).map(|input| &input.name))
-        .map(String::as_str)
+fn prove(entry: &Entry, root: &Entry) -> Result<Option<Prove>, Mistake> {
+    if root.get("horizon").is_some() {
+        let help = "a horizon claims the bounds up to that time and nothing more, so leave out `prove`";
+        return Err(entry.key_mistake("`prove` does not go with `horizon`").help(help));
+    }
+    match entry.string()? {
+        "convergence" => Ok(None),
+        "bounds" => Ok(Some(Prove::Bounds)),
+        other => {
+            Err(entry.mistake("`prove` is \"convergence\" or \"bounds\"").suggest(other, ["convergence", "bounds"]))
+        }
+    }
 }
 
 /// Requires each unit to label something.
 pub(super) fn verify_units(root: &Entry, statement: &Statement) -> Result<(), Mistake> {
-    let known: BTreeSet<&str> = declared(statement).chain(["t"]).collect();
+    let known: BTreeSet<&str> = statement.names().chain(["t"]).collect();
     match root.sorted("units")?.into_iter().find(|unit| !known.contains(unit.key.as_str())) {
         Some(unit) if unit.key == "time" => Err(unit.key_mistake("nothing is named `time`").help("time is `t`")),
         Some(unit) => Err(unit.key_mistake(format!("nothing is named `{}`", unit.key)).suggest(&unit.key, known)),

@@ -1,25 +1,23 @@
 //! Turns a statement into a system, checking that it makes sense.
 
+use std::cmp::Ordering;
 use std::collections::HashSet;
 
-use super::parser::{Builder, Meaning};
+use super::builder::{Builder, Meaning};
 use super::{
-    Bound, Control, Fault, Goal, Initial, InitialSet, Kind, Objective, Op, Ranged, Segment, Statement, System,
-    Uncertain, limits,
+    Bound, Fault, Goal, Initial, InitialSet, Kind, Named, Objective, Op, Prove, Ranged, Scope, Statement, System, Tape,
+    Uncertain, at_most, limits, periodicity, require, schedule,
 };
 use crate::arith::Interval;
-
-fn require(holds: bool, place: &[&str], message: impl FnOnce() -> String) -> Result<(), Fault> {
-    if holds { Ok(()) } else { Err(Fault::new(place, message())) }
-}
-
-fn at_most(count: usize, limit: usize, part: &str, what: &str) -> Result<(), Fault> {
-    require(count <= limit, &[part], || format!("{count} {what} are over the limit of {limit}"))
-}
 
 impl System {
     /// Compiles a statement.
     pub fn compile(statement: &Statement) -> Result<Self, Fault> {
+        Self::compile_for_any(statement, &[])
+    }
+
+    /// Compiles a statement whose equations must repeat whatever values the inputs in `free` take.
+    pub fn compile_for_any(statement: &Statement, free: &[usize]) -> Result<Self, Fault> {
         let mut compiler = Compiler::new(statement)?;
         let builder = &mut compiler.builder;
         // The derivatives come first: their order numbers the nonlinear operations.
@@ -27,27 +25,67 @@ impl System {
             statement.dynamics.iter().map(|state| builder.parse(&["dynamics", &state.name], &state.value));
         let derivatives = derivatives.collect::<Result<Vec<_>, _>>()?;
         let dynamics = builder.tape(&["dynamics"], &derivatives)?;
+        let subjects = statement.dynamics.iter().map(|state| format!("the derivative of `{}`", state.name));
+        compiler.expressions.extend(subjects.zip(derivatives));
         for parameter in &statement.parameters {
             builder.constant(&["parameters", &parameter.name], &parameter.name)?;
         }
         for definition in &statement.definitions {
             builder.parse(&["definitions", &definition.name], &definition.name)?;
         }
-        let segments = compiler.segments()?;
+        let (scope, settle_by) = compiler.scope()?;
+        let mut schedule = schedule::compile(&mut compiler.builder, statement)?;
         let constants = statement.uncertain.len();
-        Ok(Self {
+        let mut system = Self {
             states: statement.dynamics.iter().map(|state| state.name.clone()).collect(),
             uncertain: compiler.uncertain()?,
             constants,
             ball: constants..constants + compiler.ball_names().len(),
             dynamics,
-            period: segments.iter().map(|segment| segment.length).sum(),
-            segments,
+            jumps: compiler.jumps()?,
+            scope,
+            settle_by,
+            period: match &schedule.length {
+                Some(length) if scope == Scope::Horizon || !statement.jumps.is_empty() => length.enclosure,
+                _ => schedule.segments.iter().map(|segment| segment.length).sum(),
+            },
+            has_period: schedule.length.is_some(),
+            is_autonomous: false,
+            segments: std::mem::take(&mut schedule.segments),
             initial: compiler.initial()?,
             safe: compiler.bounds("safe", &statement.safe)?,
             target: compiler.bounds("target", &statement.target)?,
             objective: statement.objective.as_ref().map(|objective| compiler.goal(objective)).transpose()?,
+            has_kinks: compiler.builder.has_kinks(),
+        };
+        let uses_time = system.tapes().any(Tape::uses_time);
+        require(system.has_period || !uses_time, &["period"], || {
+            "the problem uses `t`, so give a `period`, a control pattern or a `horizon`".into()
+        })?;
+        system.is_autonomous = !uses_time && schedule.is_free_running && scope != Scope::Horizon;
+        if let Some(length) = schedule.length.as_ref().filter(|_| uses_time && scope != Scope::Horizon) {
+            let period = periodicity::verify(&mut compiler.builder, &compiler.expressions, &schedule, length, free)?;
+            if compiler.builder.algebra.order(&period, length) != Some(Ordering::Equal) {
+                system.extend_to(period.enclosure)?;
+            }
+        }
+        Ok(system)
+    }
+
+    /// Widens the enclosures to hold a period that differs by rounding. The last segment takes up the difference.
+    fn extend_to(&mut self, period: Interval) -> Result<(), Fault> {
+        self.period = self.period.hull(period);
+        self.segments.last_mut().map_or(Ok(()), |last| {
+            last.length = last.length.hull(period - last.start);
+            require(last.length.low() > 0.0, &["period"], || "the last slot is lost in rounding".into())
         })
+    }
+}
+
+impl Statement {
+    /// Whether it compiles, and uses something that format version 1 lacks.
+    pub fn needs_version_2(&self) -> bool {
+        System::compile(self).is_ok_and(|system| system.needs_version_2())
     }
 }
 
@@ -62,11 +100,14 @@ struct Compiler<'a> {
     builder: Builder<'a>,
     /// The operations of the bounds so far. Each bound has a tape of its own, which every step runs.
     bound_operations: usize,
+    /// Each expression that a proof evaluates: what it is, and its node.
+    expressions: Vec<(String, usize)>,
 }
 
 impl<'a> Compiler<'a> {
     fn new(statement: &'a Statement) -> Result<Self, Fault> {
-        let mut compiler = Self { statement, builder: Builder::default(), bound_operations: 0 };
+        let mut compiler =
+            Self { statement, builder: Builder::default(), bound_operations: 0, expressions: Vec::new() };
         compiler.declare().map(|()| compiler)
     }
 
@@ -84,29 +125,25 @@ impl<'a> Compiler<'a> {
         at_most(ball.len() + disturbance_box.len(), limits::VARIABLES, "disturbance_box", "disturbances")?;
         at_most(inputs.len(), limits::VARIABLES, "control", "inputs")?;
         at_most(safe.len() + target.len(), limits::BOUNDS, "safe", "bounds")?;
+        at_most(self.statement.jumps.len(), limits::JUMPS, "jumps", "jumps")?;
 
+        let all = self.statement.names().collect();
         let variables = (dynamics.iter().map(|state| ("dynamics", &state.name)))
             .chain(uncertain.iter().map(|constant| ("uncertain", &constant.name)))
             .chain(ball.iter().map(|name| ("disturbance_ball", name)))
             .chain(disturbance_box.iter().map(|disturbance| ("disturbance_box", &disturbance.name)));
         for (k, (part, name)) in variables.enumerate() {
-            self.builder.declare(part, name, Meaning::Leaf(Op::Variable(k), Kind::Varying))?;
+            self.builder.declare(part, name, Meaning::Leaf(Op::Variable(k), Kind::Varying), &all)?;
         }
         for (k, input) in inputs.iter().enumerate() {
-            self.builder.declare("control", &input.name, Meaning::Leaf(Op::Input(k), Kind::Fixed))?;
+            self.builder.declare("control", &input.name, Meaning::Leaf(Op::Input(k), Kind::Fixed), &all)?;
         }
         for (part, list) in [("parameters", &self.statement.parameters), ("definitions", &self.statement.definitions)] {
             for named in list {
-                self.builder.declare(part, &named.name, Meaning::Text(&named.value, part))?;
+                self.builder.declare(part, &named.name, Meaning::Text(&named.value, part), &all)?;
             }
         }
         Ok(())
-    }
-
-    fn length(&mut self, place: &[&str], text: &'a str) -> Result<Interval, Fault> {
-        let length = self.builder.constant(place, text)?;
-        require(length.low() > 0.0, place, || "a length of time must be above 0".into())?;
-        Ok(length)
     }
 
     fn radius(&mut self, place: &[&str], text: &'a str) -> Result<Interval, Fault> {
@@ -159,40 +196,68 @@ impl<'a> Compiler<'a> {
         Ok(InitialSet { is_ball, axes })
     }
 
-    fn segments(&mut self) -> Result<Vec<Segment>, Fault> {
-        let period = self.statement.period.as_ref().map(|text| self.length(&["period"], text)).transpose()?;
-        let Some(Control { durations, pattern }) = &self.statement.control else {
-            let length = period.ok_or_else(|| Fault::new(&["period"], "give a `period`, or a control pattern"))?;
-            return Ok(vec![Segment { start: Interval::ZERO, length, inputs: Vec::new() }]);
-        };
-        require(!durations.is_empty(), &["control", "durations"], || "there is no slot".into())?;
-        at_most(durations.len(), limits::SLOTS, "control", "slots")?;
-        for input in pattern {
-            require(input.values.len() == durations.len(), &["control", "pattern", &input.name], || {
-                format!("{} values for {} slots", input.values.len(), durations.len())
-            })?;
-        }
-        let mut segments: Vec<Segment> = Vec::new();
-        let mut start = Interval::ZERO;
-        for (slot, duration) in durations.iter().enumerate() {
-            let number = slot.to_string();
-            let length = self.length(&["control", "durations", &number], duration)?;
-            match segments.last_mut() {
-                Some(last) if pattern.iter().all(|input| input.values[slot] == input.values[slot - 1]) => {
-                    last.length = last.length + length;
-                }
-                _ => {
-                    let inputs = pattern.iter().map(|input| {
-                        self.builder.constant(&["control", "pattern", &input.name, &number], &input.values[slot])
-                    });
-                    segments.push(Segment { start, length, inputs: inputs.collect::<Result<_, _>>()? });
-                }
+    fn jumps(&mut self) -> Result<Vec<Tape>, Fault> {
+        let Statement { dynamics, jumps, .. } = self.statement;
+        let (mut tapes, mut operations) = (Vec::new(), 0);
+        for (index, jump) in jumps.iter().enumerate() {
+            let number = index.to_string();
+            require(!jump.set.is_empty(), &["jumps", &number, "set"], || "the jump sets no state".into())?;
+            let mut values: Vec<Option<&'a str>> = vec![None; dynamics.len()];
+            for Named { name, value } in &jump.set {
+                let place = ["jumps", &number, "set", name];
+                let earlier = values[self.state(&place, name)?].replace(value);
+                require(earlier.is_none(), &place, || "it is given twice".into())?;
             }
-            start = start + length;
+            let outputs = dynamics.iter().zip(values).map(|(Named { name, .. }, value)| {
+                self.builder.parse(&["jumps", &number, "set", name], value.unwrap_or(name))
+            });
+            let outputs = outputs.collect::<Result<Vec<_>, _>>()?;
+            let tape = self.builder.tape(&["jumps", &number], &outputs)?;
+            self.expressions.extend(outputs.iter().map(|&node| ("a jump".into(), node)));
+            operations += tape.nodes.len();
+            at_most(operations, limits::OPERATIONS, "jumps", "operations in the jumps")?;
+            tapes.push(tape);
         }
-        let agrees = (period.unwrap_or(start) - start).abs().low() == 0.0;
-        require(agrees, &["period"], || format!("the period differs from the slots' total, {}", start.middle()))?;
-        Ok(segments)
+        Ok(tapes)
+    }
+
+    fn state(&self, place: &[&str], name: &str) -> Result<usize, Fault> {
+        self.statement.dynamics.iter().position(|state| state.name == name).ok_or_else(|| Fault {
+            unknown_name: Some(name.to_owned()),
+            ..Fault::new(place, format!("`{name}` is not a state"))
+        })
+    }
+
+    fn scope(&mut self) -> Result<(Scope, Option<Interval>), Fault> {
+        let Statement { prove, horizon, settle_by, target, .. } = self.statement;
+        for (key, is_given) in [("prove", prove.is_some()), ("settle_by", settle_by.is_some())] {
+            require(horizon.is_none() || !is_given, &[key], || format!("`{key}` does not go with `horizon`"))?;
+        }
+        let deadline = settle_by.as_ref().map(|text| self.builder.constant(&["settle_by"], text)).transpose()?;
+        if let Some(deadline) = deadline {
+            require(deadline.low() >= 0.0, &["settle_by"], || "a time cannot be negative".into())?;
+            require(!target.is_empty(), &["settle_by"], || "`settle_by` needs a `target` to settle in".into())?;
+        }
+        let scope = match (horizon, prove) {
+            (Some(_), _) => Scope::Horizon,
+            (None, Some(Prove::Bounds)) => Scope::Bounds,
+            (None, None) => Scope::Convergence,
+        };
+        Ok((scope, deadline))
+    }
+
+    /// Whether a state is shown, exactly, to start nowhere on the wrong side of a bound's end.
+    fn starts_within(&mut self, state: usize, end: &'a str, wrong_side: Ordering) -> Result<bool, Fault> {
+        let mut exact = |text: &'a str| self.builder.exact_constant(&["initial"], text);
+        let end = exact(end)?;
+        let extremes = match &self.statement.initial {
+            Initial::Box(ranges) => [exact(&ranges[state][0])?, exact(&ranges[state][1])?],
+            Initial::Ball(ball) => {
+                let (center, radius) = (exact(&ball.center[state])?, exact(&ball.radius)?);
+                [self.builder.algebra.sub(&center, &radius), self.builder.algebra.add(&center, &radius)]
+            }
+        };
+        Ok(extremes.iter().all(|start| self.builder.algebra.order(start, &end).is_some_and(|side| side != wrong_side)))
     }
 
     fn bounds(&mut self, part: &str, bounds: &'a [Ranged]) -> Result<Vec<Bound>, Fault> {
@@ -200,7 +265,7 @@ impl<'a> Compiler<'a> {
         let known: HashSet<&String> = dynamics.iter().chain(definitions).map(|known| &known.name).collect();
         let declares_inf = parameters.iter().chain(definitions).any(|named| named.name == "inf");
         let mut compiled = Vec::new();
-        for Ranged { name, range: [low, high] } in bounds {
+        for Ranged { name, range: texts @ [low, high] } in bounds {
             if !known.contains(name) {
                 let fault = Fault::new(&[part, name], format!("`{name}` is not a state or a definition"));
                 return Err(Fault { unknown_name: Some(name.clone()), ..fault });
@@ -216,9 +281,24 @@ impl<'a> Compiler<'a> {
             require(is_ordered, &[part, name], || "the low end is above the high end".into())?;
             let node = self.builder.parse(&[part, name], name)?;
             let value = self.builder.tape(&[part, name], &[node])?;
+            self.expressions.push((format!("`{name}`"), node));
             self.bound_operations += value.nodes.len();
             at_most(self.bound_operations, limits::OPERATIONS, part, "operations in the bounds")?;
+            let state = match self.builder.nodes[node].op {
+                Op::Variable(state) if state < dynamics.len() => Some(state),
+                _ => None,
+            };
+            let mut holds_at_start = |end: Option<Interval>, text: &'a str, wrong_side: Ordering| match (state, end) {
+                (Some(state), Some(_)) => self.starts_within(state, text, wrong_side),
+                _ => Ok(state.is_some()),
+            };
             compiled.push(Bound {
+                state,
+                ends: [low, high],
+                holds_at_start: [
+                    holds_at_start(low, &texts[0], Ordering::Less)?,
+                    holds_at_start(high, &texts[1], Ordering::Greater)?,
+                ],
                 name: name.clone(),
                 value,
                 low: low.map_or(f64::NEG_INFINITY, Interval::high),
@@ -237,10 +317,7 @@ impl<'a> Compiler<'a> {
                 let mut compiled: Vec<(usize, Interval)> = Vec::new();
                 for goal in goals {
                     let place = ["objective", "reach", &goal.name];
-                    let Some(state) = self.statement.dynamics.iter().position(|state| state.name == goal.name) else {
-                        let fault = Fault::new(&place, format!("`{}` is not a state", goal.name));
-                        return Err(Fault { unknown_name: Some(goal.name.clone()), ..fault });
-                    };
+                    let state = self.state(&place, &goal.name)?;
                     require(compiled.iter().all(|(other, _)| *other != state), &place, || "it is given twice".into())?;
                     compiled.push((state, self.builder.constant(&place, &goal.value)?));
                 }
@@ -248,6 +325,7 @@ impl<'a> Compiler<'a> {
             }
         };
         let node = self.builder.parse(&["objective", key], text)?;
+        self.expressions.push(("the objective".into(), node));
         Ok(Goal::Mean { value: self.builder.tape(&["objective", key], &[node])?, is_maximized: key == "maximize" })
     }
 }

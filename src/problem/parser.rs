@@ -1,14 +1,14 @@
 //! Parses expressions straight into operations, writing out names and folding constants.
 
-use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Fault, Kind, Node, Op, Tape, Token, is_name, limits, tokens};
+use super::builder::{Builder, Key, Meaning, Origin};
+use super::{Fault, Kind, Node, Op, Token, limits, tokens};
 use crate::arith::decimal::Decimal;
 use crate::arith::{Function, Interval};
 
-/// The built-in functions.
+/// The built-in functions that are smooth.
 pub const FUNCTIONS: [(&str, Function); 9] = [
     ("sqrt", Function::Sqrt),
     ("exp", Function::Exp),
@@ -21,71 +21,16 @@ pub const FUNCTIONS: [(&str, Function); 9] = [
     ("atan", Function::Atan),
 ];
 
-/// What a declared name stands for.
-#[derive(Clone, Copy)]
-pub(super) enum Meaning<'a> {
-    Leaf(Op, Kind),
-    /// An expression not yet parsed, and the part of the statement that holds it.
-    Text(&'a str, &'static str),
-    /// An expression being parsed: meeting it again is a cycle.
-    Open,
-    Node(usize),
-}
+/// The other built-in functions, and how each is called.
+pub const KINKS: [(&str, &str); 4] =
+    [("abs", "abs(x)"), ("min", "min(a, b)"), ("max", "max(a, b)"), ("clamp", "clamp(x, low, high)")];
 
-/// Two operations are the same if their spelling and operands are.
-type Key<'a> = (&'a str, usize, usize);
-
-/// The operations of a whole problem.
-#[derive(Default)]
-pub(super) struct Builder<'a> {
-    names: HashMap<&'a str, Meaning<'a>>,
-    nodes: Vec<Node>,
-    /// The value of each node that is whole.
-    wholes: Vec<Option<i64>>,
-    known: HashMap<Key<'a>, usize>,
-    depth: usize,
-}
-
-impl<'a> Builder<'a> {
-    pub fn declare(&mut self, part: &str, name: &'a str, meaning: Meaning<'a>) -> Result<(), Fault> {
-        if !is_name(name) {
-            let rule = "use letters, digits and `_`, and do not start with a digit";
-            return Err(Fault::new(&[part, name], format!("`{name}` cannot be a name: {rule}")));
-        }
-        match self.names.insert(name, meaning) {
-            Some(_) => Err(Fault::new(&[part, name], format!("`{name}` is declared twice"))),
-            None => Ok(()),
-        }
-    }
-
-    /// Parses one expression, and gives its node.
-    pub fn parse(&mut self, place: &[&str], text: &'a str) -> Result<usize, Fault> {
-        if text.len() > limits::EXPRESSION_BYTES {
-            return Err(Fault::new(place, format!("the expression is over {} bytes", limits::EXPRESSION_BYTES)));
-        }
-        let mut parser = Parser { builder: self, place, text: text.into(), tokens: tokens(text), next: 0 };
-        let node = parser.sum()?;
-        match parser.peek() {
-            None => Ok(node),
-            Some(_) => Err(parser.unexpected("an operator")),
-        }
-    }
-
-    pub fn constant(&mut self, place: &[&str], text: &'a str) -> Result<Interval, Fault> {
-        let node = self.parse(place, text)?;
-        match self.nodes[node].op {
-            Op::Constant(value) => Ok(value),
-            _ => Err(Fault::new(place, "this must be a constant: numbers, `pi` and parameters with one value")),
-        }
-    }
-
-    pub fn tape(&self, place: &[&str], outputs: &[usize]) -> Result<Tape, Fault> {
-        let tape = Tape::extract(&self.nodes, outputs);
-        let (most, most_nonlinear) = (limits::OPERATIONS, limits::NONLINEAR_OPERATIONS);
-        if tape.nodes.len() > most || tape.nonlinear.len() > most_nonlinear {
-            return Err(Fault::new(place, format!("over {most} operations, or {most_nonlinear} nonlinear ones")));
-        }
-        Ok(tape)
+pub(super) fn parse<'a>(builder: &mut Builder<'a>, place: &[&str], text: &'a str) -> Result<usize, Fault> {
+    let mut parser = Parser { builder, place, text: text.into(), tokens: tokens(text), next: 0 };
+    let node = parser.sum()?;
+    match parser.peek() {
+        None => Ok(node),
+        Some(_) => Err(parser.unexpected("an operator")),
     }
 }
 
@@ -135,7 +80,7 @@ impl<'a> Parser<'a, '_> {
         if let Some(&node) = self.builder.known.get(&key) {
             return Ok(node);
         }
-        let nodes = &self.builder.nodes;
+        let (nodes, origin) = (&self.builder.nodes, Origin { key, op, whole });
         let value = |node: usize| if let Op::Constant(value) = nodes[node].op { value } else { Interval::UNDEFINED };
         let op = match kind {
             Kind::Constant => Op::Constant(op.enclose(value, Interval::UNDEFINED, &[], &[])),
@@ -149,18 +94,20 @@ impl<'a> Parser<'a, '_> {
             return Err(self.fault(self.since(first), format!("the problem has over {node} operations")));
         }
         self.builder.nodes.push(Node { op, kind, source: (self.text.clone(), self.since(first)) });
-        self.builder.wholes.push(whole);
+        self.builder.origins.push(origin);
         self.builder.known.insert(key, node);
         Ok(node)
     }
 
     fn binary(&mut self, first: usize, symbol: &'a str, a: usize, b: usize) -> Result<usize, Fault> {
-        let Builder { nodes, wholes, .. } = &self.builder;
-        let exactly = |operation: fn(i64, i64) -> Option<i64>| operation(wholes[a]?, wholes[b]?);
+        let Builder { nodes, origins, .. } = &self.builder;
+        let exactly = |operation: fn(i64, i64) -> Option<i64>| operation(origins[a].whole?, origins[b].whole?);
         let (op, whole) = match symbol {
             "+" => (Op::Add(a, b), exactly(i64::checked_add)),
             "-" => (Op::Sub(a, b), exactly(i64::checked_sub)),
             "*" => (Op::Mul(a, b), exactly(i64::checked_mul)),
+            "min()" => (Op::Min(a, b), None),
+            "max()" => (Op::Max(a, b), None),
             _ => (Op::Div(a, b), None),
         };
         self.node(first, (symbol, a, b), op, nodes[a].kind.max(nodes[b].kind), whole)
@@ -192,7 +139,7 @@ impl<'a> Parser<'a, '_> {
         let first = self.next;
         let node = if self.take('-') {
             let a = self.unary()?;
-            let whole = self.builder.wholes[a].and_then(i64::checked_neg);
+            let whole = self.builder.origins[a].whole.and_then(i64::checked_neg);
             self.node(first, ("-()", a, 0), Op::Neg(a), self.builder.nodes[a].kind, whole)
         } else if self.take('+') {
             self.unary()
@@ -210,7 +157,7 @@ impl<'a> Parser<'a, '_> {
             return Ok(base);
         }
         let exponent = self.unary()?;
-        let function = match (self.builder.wholes[exponent], self.builder.nodes[exponent].op) {
+        let function = match (self.builder.origins[exponent].whole, self.builder.nodes[exponent].op) {
             (Some(whole), _) if whole.unsigned_abs() > limits::WHOLE_EXPONENT as u64 => {
                 return Err(self.fault(self.since(first), format!("the exponent is over {}", limits::WHOLE_EXPONENT)));
             }
@@ -242,6 +189,36 @@ impl<'a> Parser<'a, '_> {
         if self.take(')') { Ok(node) } else { Err(self.unexpected("`)`")) }
     }
 
+    /// The arguments of one of `KINKS`, whose name was token `first`.
+    fn kink(&mut self, first: usize, name: &str, form: &str) -> Result<usize, Fault> {
+        if !self.take('(') {
+            return Err(Fault { message: format!("a function needs brackets, as in {form}"), ..self.unexpected("") });
+        }
+        let mut arguments = vec![self.sum()?];
+        while self.take(',') {
+            arguments.push(self.sum()?);
+        }
+        if !self.take(')') {
+            return Err(self.unexpected("`)`"));
+        }
+        match (name, &arguments[..]) {
+            ("abs", &[a]) => self.node(first, ("abs()", a, 0), Op::Abs(a), self.builder.nodes[a].kind, None),
+            ("min", &[a, b]) => self.binary(first, "min()", a, b),
+            ("max", &[a, b]) => self.binary(first, "max()", a, b),
+            ("clamp", &[x, low, high]) => {
+                let ends = [low, high].map(|end| self.builder.nodes[end].op);
+                if matches!(ends, [Op::Constant(low), Op::Constant(high)] if low.low() > high.high()) {
+                    return Err(
+                        self.fault(self.since(first), format!("the low end is above the high end: write {form}"))
+                    );
+                }
+                let raised = self.binary(first, "max()", x, low)?;
+                self.binary(first, "min()", raised, high)
+            }
+            _ => Err(self.fault(self.since(first), format!("the number of arguments is wrong: write {form}"))),
+        }
+    }
+
     fn number(&mut self, text: &'a str) -> Result<usize, Fault> {
         let first = self.next;
         self.next += 1;
@@ -269,6 +246,9 @@ impl<'a> Parser<'a, '_> {
             (None, "pi") => (Op::Constant(Interval::PI), Kind::Constant),
             (None, "t") => (Op::Time, Kind::Timed),
             (None, _) => {
+                if let Some(&(_, form)) = KINKS.iter().find(|(known, _)| *known == name) {
+                    return self.kink(first, name, form);
+                }
                 let Some(&(_, function)) = FUNCTIONS.iter().find(|(known, _)| *known == name) else {
                     let fault = self.fault(self.since(first), format!("unknown name `{name}`"));
                     return Err(Fault { unknown_name: Some(name.to_owned()), ..fault });

@@ -28,6 +28,15 @@ stored! {
         /// The period, which a control also gives.
         #[serde(default, skip_serializing_if = "Option::is_none")]
         pub period: Option<String>,
+        /// A weaker claim than convergence.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub prove: Option<Prove>,
+        /// The time at which the claim ends.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub horizon: Option<String>,
+        /// The time from which `target` must hold.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub settle_by: Option<String>,
         /// Known constants.
         #[serde(default, skip_serializing_if = "Vec::is_empty")]
         pub parameters: Vec<Named>,
@@ -50,6 +59,9 @@ stored! {
         /// The repeating pattern.
         #[serde(default, skip_serializing_if = "Option::is_none")]
         pub control: Option<Control>,
+        /// Resets of the state at fixed times. Those at one time happen in this order.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        pub jumps: Vec<Jump>,
         /// Bounds that hold always.
         #[serde(default, skip_serializing_if = "Vec::is_empty")]
         pub safe: Vec<Ranged>,
@@ -59,6 +71,24 @@ stored! {
         /// A quantity to enclose.
         #[serde(default, skip_serializing_if = "Option::is_none")]
         pub objective: Option<Objective>,
+    }
+
+    /// What is claimed in place of convergence.
+    pub enum Prove {
+        /// The ranges, `safe` and `target`, for all time.
+        Bounds,
+    }
+
+    /// New values for some states, at the times that one of `at` and `every` gives.
+    pub struct Jump {
+        /// Times within the period.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        pub at: Vec<String>,
+        /// A spacing that divides the period. The first jump is at 0.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub every: Option<String>,
+        /// Each is evaluated on the state before the jump.
+        pub set: Vec<Named>,
     }
 
     /// A name and its expression.

@@ -17,7 +17,19 @@ pub struct System {
     pub ball: Range<usize>,
     /// The derivatives.
     pub dynamics: Tape,
+    /// For each jump, the new value of every state.
+    pub jumps: Vec<Tape>,
+    pub scope: Scope,
+    /// The time from which `target` must hold.
+    pub settle_by: Option<Interval>,
+    /// The period, or else the horizon: the segments then cover the whole run, and `t` is plain time.
     pub period: Interval,
+    /// Whether the problem gives a period or a horizon. If not, `period` is 1.
+    pub has_period: bool,
+    /// Whether there is no `t`, control, jump or horizon, so that any length of time is a period.
+    pub is_autonomous: bool,
+    /// Whether the problem has `abs`, `min`, `max` or `clamp` anywhere.
+    pub has_kinks: bool,
     pub segments: Vec<Segment>,
     pub initial: InitialSet,
     pub safe: Vec<Bound>,
@@ -25,7 +37,56 @@ pub struct System {
     pub objective: Option<Goal>,
 }
 
+/// What is claimed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Scope {
+    /// The bounds for all time, and that solutions approach one another.
+    Convergence,
+    /// The bounds for all time.
+    Bounds,
+    /// The bounds up to the horizon.
+    Horizon,
+}
+
 impl System {
+    /// Whether the problem uses something that format version 1 lacks.
+    pub fn needs_version_2(&self) -> bool {
+        self.scope != Scope::Convergence
+            || self.settle_by.is_some()
+            || !self.has_period
+            || !self.jumps.is_empty()
+            || self.has_kinks
+    }
+
+    /// The same autonomous system, with `scale` times the period.
+    pub fn with_scale(&self, scale: f64) -> Self {
+        assert!(self.is_autonomous || scale == 1.0, "only an autonomous system has every period");
+        let mut scaled = self.clone();
+        if scale != 1.0 {
+            scaled.period = self.period * scale;
+            scaled.segments[0].length = scaled.period;
+        }
+        scaled
+    }
+
+    /// The system with an unknown constant in the lower half of its range, and in the upper half.
+    pub fn halves(&self, constant: usize) -> [Self; 2] {
+        [-1.0, 1.0].map(|side| {
+            let mut system = self.clone();
+            let Uncertain { middle, half, .. } = &mut system.uncertain[constant];
+            *half = *half * 0.5;
+            *middle = *middle + *half * side;
+            system
+        })
+    }
+
+    /// The derivatives, the jumps, the bounds and any objective that is a mean.
+    pub fn tapes(&self) -> impl Iterator<Item = &Tape> {
+        let bounds = self.safe.iter().chain(&self.target).map(|bound| &bound.value);
+        let mean = if let Some(Goal::Mean { value, .. }) = &self.objective { Some(value) } else { None };
+        [&self.dynamics].into_iter().chain(&self.jumps).chain(bounds).chain(mean)
+    }
+
     /// The parts of `uncertain` that are disturbances and each lie in a unit ball: the ball, if any,
     /// and then each box disturbance.
     pub fn disturbance_groups(&self) -> impl Iterator<Item = Range<usize>> + use<> {
@@ -42,13 +103,15 @@ pub struct Uncertain {
     pub half: Interval,
 }
 
-/// A run of slots with the same inputs.
+/// A stretch of time in which the inputs stay the same, and the state does not jump.
 #[derive(Clone, Debug)]
 pub struct Segment {
     /// Its start, from the start of the period.
     pub start: Interval,
     pub length: Interval,
     pub inputs: Vec<Interval>,
+    /// The jumps at its start, in order. They take its inputs.
+    pub jumps: Vec<usize>,
 }
 
 /// The points `middle + half * x`, for `x` in the unit ball or the cube `[-1, 1]^n`.
@@ -66,6 +129,12 @@ pub struct Bound {
     /// The ends, rounded inwards. They may be infinite.
     pub low: f64,
     pub high: f64,
+    /// Enclosures of the low and the high end, where they are finite.
+    pub ends: [Option<Interval>; 2],
+    /// The state, if the quantity is one.
+    pub state: Option<usize>,
+    /// Whether the quantity is a state, and each end is shown to hold on the whole initial set.
+    pub holds_at_start: [bool; 2],
 }
 
 /// The objective.

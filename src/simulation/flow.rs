@@ -1,7 +1,7 @@
 //! Evaluates expressions and their derivatives in floats.
 
 use super::{Matrix, Vector};
-use crate::arith::Function;
+use crate::arith::{Function, larger};
 use crate::problem::{Kind, Op, System, Tape};
 
 /// A tape, and room to evaluate it.
@@ -84,6 +84,9 @@ impl<'a> Flow<'a> {
                 Op::Mul(a, b) => values[a] * values[b],
                 Op::Div(a, b) => values[a] / values[b],
                 Op::Apply(function, a) => value(function, values[a]),
+                Op::Abs(a) => values[a].abs(),
+                Op::Min(a, b) => -larger(-values[a], -values[b]),
+                Op::Max(a, b) => larger(values[a], values[b]),
             };
         }
         outputs.iter_mut().zip(&self.tape.outputs).for_each(|(output, &node)| *output = values[node]);
@@ -115,6 +118,8 @@ impl<'a> Flow<'a> {
                 Op::Mul(a, b) => [(a, values[b]), (b, values[a])],
                 Op::Div(a, b) => [(a, 1.0 / values[b]), (b, -values[k] / values[b])],
                 Op::Apply(function, a) => [(a, slope(function, values[a], values[k])), (a, 0.0)],
+                Op::Abs(a) => [(a, values[a].signum()), (a, 0.0)],
+                Op::Min(a, b) | Op::Max(a, b) => [(if values[k] == values[a] { a } else { b }, 0.5); 2],
                 Op::Constant(_) | Op::Time | Op::Input(_) => continue,
             };
             let operands = earlier[a * width..][..width].iter().zip(&earlier[b * width..][..width]);

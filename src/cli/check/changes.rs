@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet, HashSet};
 
 use crate::Problem;
 use crate::input::text::{printable, shortened};
-use crate::problem::{Initial, Named, Objective, Ranged, Statement};
+use crate::problem::{Initial, Jump, Named, Objective, Prove, Ranged, Statement};
 
 /// The most changes listed.
 const LISTED: usize = 12;
@@ -72,10 +72,17 @@ fn entries(statement: &Statement) -> BTreeMap<String, Entry<'_>> {
     }
     let states = || statement.dynamics.iter().map(|state| &state.name);
     let mut all = BTreeMap::from([("states".to_owned(), many(states()))]);
-    for (key, text) in
-        [("name", &statement.name), ("description", &statement.description), ("period", &statement.period)]
-    {
+    let Statement { name, description, period, horizon, settle_by, .. } = statement;
+    let labels = [("name", name), ("description", description)];
+    for (key, text) in labels.into_iter().chain([("period", period), ("horizon", horizon), ("settle_by", settle_by)]) {
         all.extend(text.as_ref().map(|text| (key.into(), Entry::One(text))));
+    }
+    all.extend(statement.prove.as_ref().map(|Prove::Bounds| ("prove".into(), Entry::One("\"bounds\""))));
+    for (number, Jump { at, every, set }) in (1..).zip(&statement.jumps) {
+        let key = |key: &str| format!("jump {number}, {key}");
+        all.extend((!at.is_empty()).then(|| (key("at"), many(at))));
+        all.extend(every.as_ref().map(|every| (key("every"), Entry::One(every))));
+        all.extend(named("set", set).map(|(name, value)| (key(&name), value)));
     }
     all.extend(statement.units.iter().map(|unit| (format!("units.{}", unit.name), Entry::One(&unit.unit))));
     all.extend(named("parameters", &statement.parameters).chain(ranged("parameters", &statement.uncertain)));

@@ -1,6 +1,6 @@
 //! Evaluates expressions for many trajectories at once, so that each operation is a vector loop.
 
-use crate::arith::Function;
+use crate::arith::{Function, larger};
 use crate::problem::{Op, System, Tape};
 use crate::simulation::function_value;
 
@@ -25,6 +25,8 @@ enum Instruction {
     Sub(usize, usize),
     Mul(usize, usize),
     Div(usize, usize),
+    Min(usize, usize),
+    Max(usize, usize),
     Apply(Function, usize),
 }
 
@@ -55,6 +57,11 @@ impl Program {
         })
     }
 
+    fn negated(&mut self, register: usize) -> usize {
+        let zero = self.register(Instruction::Given(0.0));
+        self.register(Instruction::Sub(zero, register))
+    }
+
     /// Adds the tape's outputs.
     pub fn add_tape(&mut self, system: &System, tape: &Tape) {
         let states = system.states.len();
@@ -66,10 +73,13 @@ impl Program {
                 Op::Variable(i) if i < states => self.first_state + i,
                 Op::Variable(i) => self.register(Instruction::Given(system.uncertain[i - states].middle.middle())),
                 Op::Constant(value) => self.register(Instruction::Given(value.middle())),
-                Op::Neg(a) => {
-                    let zero = self.register(Instruction::Given(0.0));
-                    self.register(Instruction::Sub(zero, at[a]))
+                Op::Neg(a) => self.negated(at[a]),
+                Op::Abs(a) => {
+                    let negated = self.negated(at[a]);
+                    self.register(Instruction::Max(at[a], negated))
                 }
+                Op::Min(a, b) => self.register(Instruction::Min(at[a], at[b])),
+                Op::Max(a, b) => self.register(Instruction::Max(at[a], at[b])),
                 Op::Add(a, b) => self.register(Instruction::Add(at[a], at[b])),
                 Op::Sub(a, b) => self.register(Instruction::Sub(at[a], at[b])),
                 Op::Mul(a, b) => self.register(Instruction::Mul(at[a], at[b])),
@@ -156,6 +166,8 @@ impl<'a> Machine<'a> {
                 Instruction::Sub(a, b) => combine(target, &earlier[a], &earlier[b], |a, b| a - b),
                 Instruction::Mul(a, b) => combine(target, &earlier[a], &earlier[b], |a, b| a * b),
                 Instruction::Div(a, b) => combine(target, &earlier[a], &earlier[b], |a, b| a / b),
+                Instruction::Min(a, b) => combine(target, &earlier[a], &earlier[b], |a, b| -larger(-a, -b)),
+                Instruction::Max(a, b) => combine(target, &earlier[a], &earlier[b], larger),
                 Instruction::Apply(function, a) => update(target, &earlier[a], |_, a| function_value(function, a)),
             }
         }

@@ -41,7 +41,7 @@ pub fn system_under(plant: &Plant, values: &[f64]) -> System {
     let segments = plant.slots.iter().zip(values.chunks(plant.menu.inputs.len())).map(|(slot, mode)| {
         let mut inputs: Vec<Interval> = slot.inputs.iter().map(|&value| value.into()).collect();
         plant.menu.inputs.iter().zip(mode).for_each(|(input, &value)| inputs[input.index] = value.into());
-        Segment { start: slot.start.into(), length: slot.length.into(), inputs }
+        Segment { start: slot.start.into(), length: slot.length.into(), inputs, jumps: Vec::new() }
     });
     System { segments: segments.collect(), ..plant.system().clone() }
 }
