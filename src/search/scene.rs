@@ -8,6 +8,14 @@ use crate::problem::System;
 use crate::simulation::linalg::{balance, eigenvalues, speed};
 use crate::simulation::{Flow, Integrator, Matrix, Orbit, Stride, Vector};
 
+/// A system is stiff if a stride, or the slowest decay, spans so many of its fastest time scales.
+const STIFF_RATIO: f64 = 40.0;
+/// The share of a derivative's terms that is well above their rounding errors.
+const NOISE: f64 = 1e-12;
+/// The model of a tube holds its weights for a stride, so the slowest mode decays by at most this in one, unless a
+/// lap would take more strides than this.
+const STRIDE_DECAY: f64 = 0.15;
+const MAX_STRIDES: f64 = 200.0;
 /// Below this, a multiplier is lost in the error of the simulation.
 pub const NEGLIGIBLE_MULTIPLIER: f64 = 1e-12;
 
@@ -20,7 +28,7 @@ pub struct Scene<'a> {
     pub decay: f64,
     /// A typical size of each state, above 0.
     pub scales: Vector,
-    /// A push on each state that is well above the rounding errors of its derivative.
+    /// A forcing of each state that is well above the rounding errors of its derivative.
     pub noise: Vector,
     /// Whether some motion is far faster than the cycle's own, and than the decay.
     pub is_stiff: bool,
@@ -49,10 +57,10 @@ impl<'a> Scene<'a> {
         let (mut is_stiff, mut terms) = (false, &scales * (orbit.strides.len() as f64 / lap));
         for stride in &orbit.strides {
             let (jacobian, _) = jacobians_on(&mut flow, stride);
-            is_stiff |= stride.length.min(1.0 / decay) * speed(&jacobian) > 40.0;
+            is_stiff |= stride.length.min(1.0 / decay) * speed(&jacobian) > STIFF_RATIO;
             terms = terms.sup(&(jacobian.abs() * &scales));
         }
-        let noise = terms * 1e-12;
+        let noise = terms * NOISE;
         let mut scene = Self { system, orbit, lap, decay, scales, noise, is_stiff, deadline };
         if let Some(strides) = scene.lap_from(scene.point()) {
             scene.orbit.strides = strides;
@@ -64,7 +72,7 @@ impl<'a> Scene<'a> {
     pub fn lap_from(&self, start: &Vector) -> Option<Vec<Stride>> {
         let mut integrator = Integrator::new(self.system, start.clone());
         integrator.magnitudes = self.orbit.magnitudes.sup(&integrator.magnitudes);
-        integrator.longest = integrator.longest.min((0.15 / self.decay).max(self.lap / 200.0));
+        integrator.longest = integrator.longest.min((STRIDE_DECAY / self.decay).max(self.lap / MAX_STRIDES));
         let periods = (0..self.orbit.periods).map(|_| integrator.nominal_period().ok());
         Some(periods.collect::<Option<Vec<_>>>()?.concat())
     }

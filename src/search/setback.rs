@@ -7,6 +7,9 @@ use crate::check::{Reason, Stage};
 use crate::problem::{Bound, System};
 use crate::simulation::Vector;
 
+/// The share of its width by which a range must clear a bound, so that a checker whose enclosures differ agrees.
+const BOUND_ROOM: f64 = 2e-4;
+
 /// Where an attempt stopped.
 #[derive(Clone, Debug)]
 pub struct Setback {
@@ -64,8 +67,7 @@ pub fn check_bounds(system: &System, piece: &Piece, stage: Stage, time: f64) -> 
     let all = system.safe.iter().map(|bound| ("safe", bound)).chain(targets.iter().map(|bound| ("target", bound)));
     for (part, bound) in all {
         let range = Band::of_tape(system, piece, &bound.value).map_err(Cause::Checker)?.range();
-        // A little room lets another checker, whose enclosures differ, agree.
-        if !(range + Interval::within(2e-4 * (range.high() - range.low()))).lies_in(bound.low, bound.high) {
+        if !(range + Interval::within(BOUND_ROOM * (range.high() - range.low()))).lies_in(bound.low, bound.high) {
             let time = time + 0.5 * piece.timing.length.middle();
             return Err(Cause::Checker(Reason::Bound { part, name: bound.name.clone(), range, time }));
         }

@@ -4,6 +4,11 @@ use crate::search::tube::slice::Slice;
 use crate::simulation::collocation::{Scheme, Setting, rise_at};
 use crate::simulation::{Flow, Matrix, Vector};
 
+/// How often the forcing is renewed, unless the solution moves by less than so many of Newton's tolerances. The
+/// slack absorbs a defect of that size.
+const FORCING_ROUNDS: usize = 5;
+const SETTLED_TOLERANCES: f64 = 300.0;
+
 /// With many states the shape is the bulk of a step, so the centre is not left to shorten it.
 pub fn scheme(states: usize) -> &'static Scheme {
     Scheme::of(if states > 5 { 9 } else { 7 })
@@ -33,15 +38,15 @@ impl Center {
         let mut linearization = setting.linearize(flow, &start.center, &rises)?;
         let offsets = Vector::from_column_slice(offsets);
         // The forcing depends a little on the solution, so it is renewed until that stops moving.
-        for round in 0..5 {
+        for round in 0..FORCING_ROUNDS {
             let mut forcing = rises.clone();
-            for (mut push, (_, columns)) in forcing.column_iter_mut().zip(&linearization.jacobians) {
-                push.gemv(1.0, &columns.columns(columns.ncols() - offsets.len(), offsets.len()), &offsets, 0.0);
+            for (mut column, (_, columns)) in forcing.column_iter_mut().zip(&linearization.jacobians) {
+                column.gemv(1.0, &columns.columns(columns.ncols() - offsets.len(), offsets.len()), &offsets, 0.0);
             }
             let before = rises.clone();
             setting.solve(flow, &mut linearization, &start.center, &mut rises, Some(&forcing), tolerances)?;
             let moved = |i: usize| (rises.row(i) - before.row(i)).amax() / tolerances[i];
-            let is_settled = (round > 0 || is_warm) && (0..rises.nrows()).all(|i| moved(i) < 300.0);
+            let is_settled = (round > 0 || is_warm) && (0..rises.nrows()).all(|i| moved(i) < SETTLED_TOLERANCES);
             if !start.shifts.is_empty() {
                 linearization = setting.linearize(flow, &start.center, &rises)?;
             } else if is_forced && !is_settled {

@@ -1,12 +1,14 @@
 //! Finds a tube that closes after a lap, and the rates that show it to contract.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 
 use super::Tuning;
-use super::guide::{Guide, lap_map};
-use super::head::Head;
+use super::adjoint::{Adjoint, lap_map};
 use super::lap::Lap;
 use super::step::Stepper;
+use super::tube_end::TubeEnd;
 use crate::certificate::{Ellipsoid, EllipsoidStep, Tube};
 use crate::check::Stage;
 use crate::check::ellipsoid::EllipsoidRule;
@@ -19,6 +21,44 @@ use crate::search::tube::rate::find_rate;
 use crate::search::tube::slice::Slice;
 use crate::simulation::linalg::{congruence, fixed_point, frame, steady_shape, symmetric_eigen};
 use crate::simulation::{Matrix, Vector};
+
+/// The most laps spent on closing a tube, on tightening one that closes, and on rescaling its weights. The
+/// correction is Newton's but for the remainders, so a few are usual.
+const CLOSING_ROUNDS: usize = 24;
+const TIGHTENING_ROUNDS: usize = 6;
+const RESCALING_ROUNDS: usize = 10;
+/// A lap is aimed to end this share of the margin inside its start, and by this factor more after each miss.
+const FIRST_ROOM: f64 = 0.7;
+const ROOM_GROWTH: f64 = 1.6;
+/// What a closed lap leaves of its contraction, and how much of a funnel the cycle tube may fill, so that a checker
+/// whose enclosures differ agrees.
+const CLOSING_SLACK: f64 = 1e-4;
+const INNER_FILL: f64 = 0.999;
+/// A funnel is aimed to hold the cycle tube this much enlarged, allowing for an offset of its centre up to this.
+const INNER_INFLATION: f64 = 1.03;
+const MAX_INNER_OFFSET: f64 = 0.7;
+/// Remainders whose weights exceed this multiple of the decay leave no tube that closes.
+const MAX_REMAINDER_LOAD: f64 = 1.3;
+/// All the weights, in units of the decay. At 2 they would let the slowest mode grow without end, so they are
+/// steered below that, by bounded factors.
+const LOAD_RANGE: Range<f64> = 1.3..1.7;
+const AIMED_LOAD: f64 = 1.55;
+const RESCALING: [f64; 2] = [0.5, 1.2];
+/// Rates are found to this share of `κ_0`, which is the size of what a step gives up anyway.
+const RATE_RESOLUTION: f64 = 0.1;
+/// The share of the true contraction that a funnel must prove, and at the last attempt. One that barely contracts
+/// would put off the entry time. A cycle tube needs only a part of that.
+const WANTED_CONTRACTION: f64 = 0.03;
+const LEAST_CONTRACTION: f64 = 0.002;
+const CYCLE_LENIENCE: f64 = 0.1;
+/// How `Tuning::slope_share` rises while a tube does not contract. Less than the second changes nothing, since a
+/// remainder's slope is a few times its radius.
+const SLOPE_SHARE_STEP: f64 = 0.2;
+const FIRST_SLOPE_SHARE: f64 = 0.4;
+/// A funnel's outline is split by time scale until the slowest mode decays by this much. The funnel is this much
+/// wider than the forecast, which ignores the disturbance.
+const SLOW_DECAY: f64 = 0.05;
+const FUNNEL_ROOM: f64 = 1.2;
 
 /// The tube that is wanted.
 pub struct Goal {
@@ -39,7 +79,7 @@ impl Goal {
     fn shortfall(&self, slice: &Slice) -> Option<Matrix> {
         let inner = self.inner.as_ref()?;
         let (factor, whiten) = frame(&inner.shape)?;
-        let least = (1.03 / (1.0 - inner.offset_and_stretch(slice).0.min(0.7))).powi(2);
+        let least = (INNER_INFLATION / (1.0 - inner.offset_and_stretch(slice).0.min(MAX_INNER_OFFSET))).powi(2);
         let mut eigen = symmetric_eigen(&congruence(&whiten, &slice.shape))?;
         eigen.eigenvalues.apply(|value| *value = (least - *value).max(0.0));
         Some(congruence(&factor, &eigen.recompose()))
@@ -48,24 +88,24 @@ impl Goal {
 
 /// What to add to the shape at the start of each lap, so that a tube about `cycle` settles where it just
 /// holds a section.
-pub fn widening(scene: &Scene, cycle: &Slice, held: &Slice, haste: f64) -> Matrix {
+pub fn widening(scene: &Scene, cycle: &Slice, held: &Slice, added_inflation: f64) -> Matrix {
     let (offset, shifts) = (&held.center - &cycle.center, &held.shifts - &cycle.shifts);
     let whole = &held.shape + &offset * offset.transpose() + &shifts * shifts.transpose();
     // Split it by how soon each part dies away, so that the parts can be scaled apart.
     let (mut outline, mut laps) = (&whole * 0.0, 1.0);
     let (mut earlier, mut later) = (Matrix::identity(offset.len(), offset.len()), scene.orbit.monodromy.clone());
-    while laps * scene.decay * scene.lap < 0.05 {
+    while laps * scene.decay * scene.lap < SLOW_DECAY {
         outline += congruence(&(&earlier - &later), &whole);
         (earlier, later, laps) = (later.clone(), later.pow(8), 8.0 * laps);
     }
     outline += congruence(&earlier, &whole);
-    let map = lap_map(scene, haste * scene.decay * scene.lap);
+    let map = lap_map(scene, added_inflation * scene.decay * scene.lap);
     let steady = |added: &Matrix| steady_shape(&map, added).unwrap_or_else(|| added.clone()) + &cycle.shape * 1e-3;
     // What is added piles up in the slow directions, so they need less.
     let evened = frame(&steady(&outline)).map(|(_, whiten)| whiten * &outline).map(|half| half.tr_mul(&half));
     let added = evened.unwrap_or(outline);
     let width = held.fill(&Slice { shape: steady(&added), ..cycle.clone() });
-    added * (1.2 * width).powi(2)
+    added * (FUNNEL_ROOM * width).powi(2)
 }
 
 /// The section that would come back a share `room` inside itself, if a lap takes `first` to `last`.
@@ -94,42 +134,43 @@ fn corrected(scene: &Scene, first: &Slice, last: &Slice, lap: &Lap, room: f64, g
 fn settle(stepper: &mut Stepper, goal: &Goal) -> Result<(Slice, Slice, Lap), Setback> {
     let (scene, stage, mut first) = (stepper.scene, goal.stage(), goal.guess.clone());
     let fail = |cause| Setback::new(stage, 0.0, scene.point().as_slice(), cause);
-    let (mut room, mut previous, mut closed) = (0.7 * stepper.tuning.margin, None::<(Head, Lap)>, None);
+    let (mut room, mut previous, mut closed) = (FIRST_ROOM * stepper.tuning.margin, None::<(TubeEnd, Lap)>, None);
     let (mut rise, mut accelerations) = (f64::INFINITY, 0);
-    for round in 0..24 {
-        let mut head = Head::new(scene, first.stored()).map_err(fail)?;
+    for round in 0..CLOSING_ROUNDS {
+        let mut tube_end = TubeEnd::new(scene, first.stored()).map_err(fail)?;
         let mut hints = &[][..];
         if let Some((end, lap)) = &previous {
-            head = Head { length: end.length, gains: end.gains.clone(), ..head };
+            tube_end = TubeEnd { length: end.length, gains: end.gains.clone(), ..tube_end };
             hints = if round > 1 { &lap.hints } else { &[] };
         }
-        let lap = match stepper.lap(&mut head, hints, stage) {
+        let lap = match stepper.lap(&mut tube_end, hints, stage) {
             Ok(lap) => lap,
             Err(setback) => return closed.ok_or(setback),
         };
-        let last = Slice::of_stored(&head.section);
+        let last = Slice::of_stored(&tube_end.section);
         let next = corrected(scene, &first, &last, &lap, room, goal).ok_or_else(|| lap.growth(stage))?;
-        let [now, then] = [&first, &next].map(|slice| stepper.guide.size(0.0, &slice.stored()));
+        let [now, then] = [&first, &next].map(|slice| stepper.adjoint.size(0.0, &slice.stored()));
         // Once the size has settled, what keeps the lap from closing is noise, and more room absorbs it.
-        room *= if round >= 3 && then < now * (1.0 + room) { 1.6 } else { 1.0 };
+        room *= if round >= 3 && then < now * (1.0 + room) { ROOM_GROWTH } else { 1.0 };
         accelerations = if then / now > rise.max(1.0 + 2.0 * room) { accelerations + 1 } else { 0 };
         rise = then / now;
-        let holds_inner = goal.inner.as_ref().is_none_or(|inner| inner.fill(&first) < 0.999);
-        if holds_inner && last.fill(&first) < 1.0 - 1e-4 * (1.0 - scene.orbit.multiplier) {
-            if now < then * (1.0 + 0.5 * stepper.tuning.margin) || round >= 6 || stage == Stage::Funnel {
+        let holds_inner = goal.inner.as_ref().is_none_or(|inner| inner.fill(&first) < INNER_FILL);
+        if holds_inner && last.fill(&first) < 1.0 - CLOSING_SLACK * (1.0 - scene.orbit.multiplier) {
+            if now < then * (1.0 + 0.5 * stepper.tuning.margin) || round >= TIGHTENING_ROUNDS || stage == Stage::Funnel
+            {
                 return Ok((first, last, lap));
             }
             closed = Some((first, last, lap.clone()));
-        } else if round > 0 && (lap.nonlinear > 1.3 * scene.decay * scene.lap || accelerations > 1) {
+        } else if round > 0 && (lap.nonlinear > MAX_REMAINDER_LOAD * scene.decay * scene.lap || accelerations > 1) {
             // The remainders outweigh all the contraction that there is, or soon will.
             return closed.ok_or_else(|| lap.growth(stage));
         }
-        // At twice the decay, the weights would let the slowest mode grow without end.
         let load = lap.inflation / (scene.decay * scene.lap);
-        if round < 10 && !(1.3..1.7).contains(&load) {
-            stepper.tuning.thrift = (stepper.tuning.thrift * (1.55 / load).sqrt().clamp(0.5, 1.2)).min(1.0);
+        if round < RESCALING_ROUNDS && !LOAD_RANGE.contains(&load) {
+            stepper.tuning.weight_scale =
+                (stepper.tuning.weight_scale * (AIMED_LOAD / load).sqrt().clamp(RESCALING[0], RESCALING[1])).min(1.0);
         }
-        (first, previous) = (next, Some((head, lap)));
+        (first, previous) = (next, Some((tube_end, lap)));
     }
     closed.ok_or_else(|| previous.map_or_else(|| fail(Cause::Steps), |(_, lap)| lap.growth(stage)))
 }
@@ -147,35 +188,36 @@ fn add_rates(scene: &Scene, start: &Ellipsoid, steps: &mut [EllipsoidStep], stag
         let piece = EllipsoidRule.piece(system, before, step).map_err(|reason| fail(Cause::Checker(reason)))?;
         let field = Field::new(system, &piece).map_err(|reason| fail(Cause::Checker(reason)))?;
         check_bounds(system, &piece, stage, time).map_err(fail)?;
-        let rate = find_rate(&field, &piece, 0.1 * step.weights[0]).ok_or_else(|| fail(Cause::Steps))?;
+        let rate = find_rate(&field, &piece, RATE_RESOLUTION * step.weights[0]).ok_or_else(|| fail(Cause::Steps))?;
         Ok(step.rate.insert(rate).value)
     };
     let rates: Vec<Result<f64, Setback>> = steps.par_iter_mut().zip(&befores).zip(&times).map(rate).collect();
     rates.into_iter().zip(lengths).map(|(rate, length)| Ok(rate? * length)).sum()
 }
 
-/// A tube about the cycle that closes and contracts. `tuning` is made firmer until it does.
+/// A tube about the cycle that closes and contracts. Its weights pay for more of the slopes until it does.
 pub fn close(
     scene: &Scene,
-    guide: &Guide,
+    adjoint: &Adjoint,
     tuning: &mut Tuning,
     mut goal: Goal,
 ) -> Result<Closed<Ellipsoid, EllipsoidStep>, Setback> {
     let stage = goal.stage();
     loop {
-        let mut stepper = Stepper::new(scene, guide, *tuning);
+        let mut stepper = Stepper::new(scene, adjoint, *tuning);
         let (first, last, mut lap) = settle(&mut stepper, &goal)?;
         *tuning = stepper.tuning;
         let (start, (offset, stretch)) = (first.stored(), last.offset_and_stretch(&first));
         let growth = add_rates(scene, &start, &mut lap.steps, stage)? + stretch.ln();
-        // A funnel that barely contracts would put off the entry time.
-        let wanted = if tuning.firmness < 1.0 { 0.03 } else { 0.002 } * (scene.decay * scene.lap).min(1.0);
-        if growth < -wanted * if stage == Stage::Funnel { 1.0 } else { 0.1 } {
+        let wanted = if tuning.slope_share < 1.0 { WANTED_CONTRACTION } else { LEAST_CONTRACTION }
+            * (scene.decay * scene.lap).min(1.0);
+        if growth < -wanted * if stage == Stage::Funnel { 1.0 } else { CYCLE_LENIENCE } {
             let tube = Tube { periods: scene.orbit.periods, start, steps: lap.steps };
             return Ok(Closed { tube, first, fill: offset + stretch, growth });
-        } else if tuning.firmness >= 1.0 {
+        } else if tuning.slope_share >= 1.0 {
             return Err(Setback::new(stage, 0.0, scene.point().as_slice(), Cause::NotContracting(growth.exp())));
         }
-        (tuning.firmness, goal.guess) = ((tuning.firmness + 0.2).clamp(0.4, 1.0), first);
+        (tuning.slope_share, goal.guess) =
+            ((tuning.slope_share + SLOPE_SHARE_STEP).clamp(FIRST_SLOPE_SHARE, 1.0), first);
     }
 }

@@ -4,6 +4,14 @@ use crate::simulation::Matrix;
 use crate::simulation::collocation::Scheme;
 use crate::simulation::linalg::is_finite;
 
+/// The implicit solve only preconditions, so its series stops once a power's squared norm is this small. The
+/// squarings cover any stiffness that floats can resolve.
+const MAX_SQUARINGS: usize = 45;
+const NEGLIGIBLE_POWER: f64 = 0.08;
+/// Each sweep gains about a digit. Shapes start as the identity, so a change this large is divergence.
+const MAX_SWEEPS: usize = 40;
+const DIVERGED: f64 = 1e20;
+
 /// The powers `C`, `C^2`, `C^4` and so on of a matrix, each with its transpose.
 #[derive(Clone, Debug)]
 pub struct Powers(Vec<[Matrix; 2]>);
@@ -66,7 +74,9 @@ impl Implicit {
     fn new(drift: &Matrix, gamma: f64) -> Option<Self> {
         let identity = Matrix::identity(drift.nrows(), drift.nrows());
         let inverse = (&identity - drift * gamma).lu().try_inverse()?;
-        let is_wanted = |count: usize, power: &Matrix| count < 45 && (0.08..1e30).contains(&power.norm_squared());
+        let is_wanted = |count: usize, power: &Matrix| {
+            count < MAX_SQUARINGS && (NEGLIGIBLE_POWER..1e30).contains(&power.norm_squared())
+        };
         let (powers, transpose) = (Powers::new(&inverse - identity, is_wanted), inverse.transpose());
         Some(Self { inverse: [inverse, transpose], powers })
     }
@@ -94,7 +104,7 @@ pub fn collocate(
     let mut scratch = change.clone();
     nodes.iter().zip(&*shapes).zip(&mut slopes).for_each(|((node, shape), slope)| node.slope(shape, slope));
     let mut earlier = slopes.clone();
-    for _ in 0..40 {
+    for _ in 0..MAX_SWEEPS {
         earlier.iter_mut().zip(&slopes).for_each(|(earlier, slope)| earlier.copy_from(slope));
         let mut largest: f64 = 0.0;
         for (i, shape) in shapes.iter_mut().enumerate() {
@@ -113,7 +123,7 @@ pub fn collocate(
             nodes[i].slope(shape, &mut slopes[i]);
             largest = largest.max(change.amax());
         }
-        if !(largest < 1e20 && is_finite(&change)) {
+        if !(largest < DIVERGED && is_finite(&change)) {
             return None;
         }
         if largest <= tolerance {

@@ -9,6 +9,13 @@ use crate::search::tube::slice::Slice;
 use crate::simulation::linalg::speed;
 use crate::simulation::{Flow, Matrix, Vector};
 
+/// A box this fine, of a whole width of 2, is not the obstacle. Near a bound it need only be fine at one face, so
+/// it may go further.
+const FINEST: f64 = 3e-3;
+const FINEST_AT_BOUND: f64 = 1e-5;
+/// The weights of the initial ball that are tried, beside a box's. The fit is flat in them, so a few will do.
+const BALL_SHARES: [f64; 4] = [0.1, 0.3, 1.0, 3.0];
+
 /// An ellipsoid about the initial points in a box, and the weights that show it to hold them.
 pub struct Fit {
     pub ball_weight: f64,
@@ -53,8 +60,7 @@ impl Costs {
         let costs = costs.as_ref().unwrap_or(&self.0);
         let width = |i: usize| if half(i) > 0.0 { region.0[i][1] - region.0[i][0] } else { 0.0 };
         let (state, cost) = costs.map_with_location(|i, _, cost| cost * width(i)).argmax();
-        // Near a bound the boxes need only be fine at one face. Otherwise so fine a box is not the obstacle.
-        let finest = if setback.cause.is_bound() { 1e-5 } else { 3e-3 };
+        let finest = if setback.cause.is_bound() { FINEST_AT_BOUND } else { FINEST };
         (cost > 0.0 && width(state) > finest).then_some(state)
     }
 
@@ -66,7 +72,7 @@ impl Costs {
         if system.initial.is_ball {
             let largest = of_box.iter().copied().fold(0.0, f64::max);
             candidates.insert(0, (1.0, vec![0.0; of_box.len()]));
-            candidates.extend([0.1, 0.3, 1.0, 3.0].map(|share| (to_digits(share * largest, 2), of_box.clone())));
+            candidates.extend(BALL_SHARES.map(|share| (to_digits(share * largest, 2), of_box.clone())));
         }
         let fits = candidates.into_iter().filter_map(|(ball_weight, weights)| {
             let slice = Slice::of_section(&region.ellipsoid(system, ball_weight, &weights).ok()?);

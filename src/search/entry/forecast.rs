@@ -6,6 +6,8 @@ use crate::search::scene::Scene;
 use crate::search::tube::slice::Slice;
 use crate::simulation::linalg::congruence;
 
+/// Within this distance of the cycle, its monodromy is as good as simulation.
+const LINEAR_DISTANCE: f64 = 1e-4;
 /// The most laps that are simulated.
 const SIMULATED: usize = 40;
 
@@ -25,7 +27,7 @@ impl<'a> Forecast<'a> {
         let (scene, mut slices) = (self.scene, self.slices.lock().unwrap_or_else(PoisonError::into_inner));
         while slices.len() <= SIMULATED.min(laps as usize) {
             let mut slice = slices[slices.len() - 1].clone();
-            let is_far = scene.distance(&slice.center) > 1e-4;
+            let is_far = scene.distance(&slice.center) > LINEAR_DISTANCE;
             let Some(strides) = is_far.then(|| scene.lap_from(&slice.center)).flatten() else { break };
             for stride in &strides {
                 (slice.center, slice.shape) = (stride.at(1.0), congruence(&stride.transition, &slice.shape));

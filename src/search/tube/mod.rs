@@ -36,16 +36,16 @@ pub trait Builder: Sync {
     type Start: Clone + Send + Sync;
     type Step: Clone + Send + Sync + Serialize;
     /// The end of an entry tube so far.
-    type Head;
+    type TubeEnd;
 
     fn cycle(&self) -> &Closed<Self::Start, Self::Step>;
     /// What each direction of the initial set costs an entry tube.
     fn metric(&self, initial: &Slice) -> Matrix;
     /// Starts an entry tube that holds part of the initial set.
-    fn enclose(&self, cell: &Slice) -> Result<(Self::Start, Self::Head), Cause>;
-    fn slice(&self, head: &Self::Head) -> Slice;
+    fn enclose(&self, cell: &Slice) -> Result<(Self::Start, Self::TubeEnd), Cause>;
+    fn slice(&self, tube_end: &Self::TubeEnd) -> Slice;
     /// The steps of an entry tube's next lap.
-    fn lap(&self, head: &mut Self::Head, progress: Progress) -> Result<Vec<Self::Step>, Setback>;
+    fn lap(&self, tube_end: &mut Self::TubeEnd, progress: Progress) -> Result<Vec<Self::Step>, Setback>;
     /// A tube like the cycle's, but wide enough to hold a section.
     fn funnel(&self, held: &Slice) -> Result<Closed<Self::Start, Self::Step>, Setback>;
     fn proof(&self, tubes: Tubes<Self::Start, Self::Step>) -> Proof;

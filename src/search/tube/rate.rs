@@ -8,6 +8,26 @@ use crate::search::rounding::{to_digits, to_quantum};
 use crate::simulation::linalg::{congruence, frame, symmetric_eigen};
 use crate::simulation::{Matrix, Vector};
 
+/// The ratio between the shifts `μ` that are tried. The sum is flat near its least.
+const SHIFT_RATIO: f64 = 1.7;
+/// The most rounds of descent, and the factor on all weights in the first of them.
+const DESCENT_ROUNDS: usize = 16;
+const SCALING: f64 = 0.6;
+/// The first and last power of the update, and its factor after a round that gains less than this share of the
+/// resolution.
+const STRIDES: [f64; 2] = [0.5, 0.1];
+const STRIDE_CUT: f64 = 0.4;
+const LEAST_GAIN: f64 = 0.2;
+/// Eigenvalues within this share of the weights count as nearly the worst, so that the descent does not zigzag
+/// between them.
+const BLUR: f64 = 0.15;
+/// Three samples may miss the worst time, so the rate is raised in growing steps until the checker accepts it.
+const RAISES: i32 = 16;
+const RAISE_RATIO: f64 = 2.5;
+/// It is then raised by these shares of the resolution and the weights, so that a checker whose enclosures differ
+/// agrees.
+const PORTABILITY: [f64; 2] = [0.3, 1e-3];
+
 /// The rate's inequality at one time, in coordinates in which the section is the unit ball.
 struct Sample {
     slack: Matrix,
@@ -48,7 +68,7 @@ impl Sample {
             if shift + sum * sum < best.0 {
                 best = (shift + sum * sum, lengths.iter().map(|length| length * sum).collect());
             }
-            shift *= 1.7;
+            shift *= SHIFT_RATIO;
         }
         best.0.is_finite().then_some(best.1)
     }
@@ -62,7 +82,7 @@ impl Sample {
             matrix.ger(1.0 / weights[(k + 1).saturating_sub(states)], &column, &column, 1.0);
         }
         let eigen = symmetric_eigen(&matrix)?;
-        let (largest, blur) = (eigen.eigenvalues.max(), resolution + 0.15 * total);
+        let (largest, blur) = (eigen.eigenvalues.max(), resolution + BLUR * total);
         let shares = eigen.eigenvalues.map(|value| (blur / (blur + largest - value)).powi(2));
         let squares = eigen.eigenvectors.tr_mul(&self.columns).map(|entry| entry * entry);
         Some((0.5 * (largest + total), self.lengths(&squares, &(&shares / shares.sum()))))
@@ -81,20 +101,20 @@ fn descend(samples: &[Sample; 3], resolution: f64) -> Option<Rate> {
     };
     let (mut best, mut better) = judge(&samples[1].first_weights(resolution)?, &|_| 1.0)?;
     // The first weights are too large if the columns point different ways.
-    let (mut is_scaling, mut stride) = (true, 0.5);
-    for _ in 0..16 {
-        if best.weights.iter().sum::<f64>() < resolution || stride < 0.1 {
+    let (mut is_scaling, mut stride) = (true, STRIDES[0]);
+    for _ in 0..DESCENT_ROUNDS {
+        if best.weights.iter().sum::<f64>() < resolution || stride < STRIDES[1] {
             break;
         }
         let factor =
-            |k: usize| if is_scaling { 0.6 } else { (better[k] / best.weights[k]).clamp(0.25, 4.0).powf(stride) };
+            |k: usize| if is_scaling { SCALING } else { (better[k] / best.weights[k]).clamp(0.25, 4.0).powf(stride) };
         let trial = judge(&best.weights, &factor)?;
         let gain = best.value - trial.0.value;
         if gain > 0.0 {
             (best, better) = trial;
         }
-        if gain < 0.2 * resolution {
-            stride *= if std::mem::take(&mut is_scaling) { 1.0 } else { 0.4 };
+        if gain < LEAST_GAIN * resolution {
+            stride *= if std::mem::take(&mut is_scaling) { 1.0 } else { STRIDE_CUT };
         }
     }
     Some(best)
@@ -107,11 +127,10 @@ pub fn find_rate(field: &Field, piece: &Piece, resolution: f64) -> Option<Rate> 
     let samples = [sample(-1.0)?, sample(0.0)?, sample(1.0)?];
     let mut best = descend(&samples, resolution)?;
     let guess = best.value;
-    for attempt in 0..16 {
-        best.value = guess + resolution * 2.5f64.powi(attempt);
+    for attempt in 0..RAISES {
+        best.value = guess + resolution * RAISE_RATIO.powi(attempt);
         if field.rate_matrix(slack.clone(), &best).ok()?.is_positive() {
-            // A little room lets another checker, whose enclosures differ, agree.
-            let room = 0.3 * resolution + 1e-3 * best.weights.iter().sum::<f64>();
+            let room = PORTABILITY[0] * resolution + PORTABILITY[1] * best.weights.iter().sum::<f64>();
             return Some(Rate { value: to_quantum(best.value + room, 0.1 * room), ..best });
         }
     }

@@ -1,6 +1,6 @@
 //! The end of a tube so far, and what it suggests for the next step.
 
-use super::draft::DEGREES;
+use super::candidate::DEGREES;
 use crate::arith::Interval;
 use crate::certificate::Ellipsoid;
 use crate::check::Reason;
@@ -15,7 +15,7 @@ use crate::simulation::Flow;
 use crate::simulation::linalg::speed;
 
 #[derive(Clone)]
-pub struct Head {
+pub struct TubeEnd {
     pub section: Ellipsoid,
     /// The length to try next.
     pub length: f64,
@@ -49,7 +49,7 @@ pub fn scaled(remainder: &Remainder, factor: f64) -> Remainder {
     Remainder { range: remainder.range * factor, slope: remainder.slope * factor }
 }
 
-impl Head {
+impl TubeEnd {
     /// A tube that starts with this section, at phase 0.
     pub fn new(scene: &Scene, section: Ellipsoid) -> Result<Self, Cause> {
         let here = remainders_in(scene.system, &section, 0, 0.0).map_err(Cause::Checker)?;

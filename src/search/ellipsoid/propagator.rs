@@ -5,13 +5,19 @@ use crate::search::scene::{Scene, jacobians_on};
 use crate::simulation::linalg::{congruence, speed};
 use crate::simulation::{Flow, Matrix, Stride, Vector};
 
-pub struct Leg {
+/// A substep is at most a third of the fastest motion, where this order gives its flow to four digits.
+const SUBSTEPS_PER_TIME_SCALE: f64 = 3.0;
+const TAYLOR_ORDER: i32 = 4;
+/// Forcing adds up for about this many of the slowest time constants.
+const ACCUMULATION: f64 = 2.0;
+
+pub struct Propagator {
     /// From the start of the lap.
     pub time: f64,
     pub length: f64,
     pub transition: Matrix,
-    /// The shape of what each source adds during the leg. The sources are the unknown constants, the
-    /// groups of disturbances, and the remainders that those alone make. Last come the noise, and a push
+    /// The shape of what each source adds during the stride. The sources are the unknown constants, the
+    /// groups of disturbances, and the remainders that those alone make. Last come the noise, and a forcing term
     /// of `decay * scales` for the floor.
     pub sources: Vec<Matrix>,
     /// The columns `G_k`.
@@ -19,11 +25,11 @@ pub struct Leg {
     /// Each remainder is about the product of two linear forms. These are their columns of coefficients
     /// for the states, and how far the uncertain quantities can move each.
     factors: [(Matrix, Vector); 2],
-    /// For how long a push goes on adding up.
-    memory: f64,
-    /// The flow through a tick, a small part of the leg with the Jacobian frozen, and its powers.
-    tick: Matrix,
-    tick_length: f64,
+    /// For how long a forcing term goes on adding up.
+    accumulation_time: f64,
+    /// The flow through a substep, a small part of the stride with the Jacobian frozen, and its powers.
+    substep: Matrix,
+    substep_length: f64,
     powers: Powers,
 }
 
@@ -37,8 +43,8 @@ fn weighted_square(columns: &Matrix, weights: &Vector) -> Matrix {
     columns * Matrix::from_fn(columns.ncols(), columns.nrows(), |k, i| columns[(i, k)] * weights[k])
 }
 
-impl Leg {
-    /// The legs of one lap.
+impl Propagator {
+    /// The strides of one lap.
     pub fn along(scene: &Scene, strides: &[Stride]) -> Vec<Self> {
         let mut flow = Flow::new(scene.system).with_remainders();
         strides.iter().map(|stride| Self::new(scene, &mut flow, stride)).collect()
@@ -50,42 +56,44 @@ impl Leg {
         let factors = flow
             .remainder_factors()
             .map(|factor| (factor.rows(0, states).into_owned(), factor.rows(states, uncertain).abs().row_sum_tr()));
-        let halvings = (3.0 * stride.length * speed(&jacobian)).log2().ceil().clamp(1.0, 60.0);
-        let tick_length = stride.length / halvings.exp2();
+        let halvings = (SUBSTEPS_PER_TIME_SCALE * stride.length * speed(&jacobian)).log2().ceil().clamp(1.0, 60.0);
+        let substep_length = stride.length / halvings.exp2();
         let identity = Matrix::identity(states, states);
-        let tick =
-            (1..=4).rev().fold(identity.clone(), |sum, k| &jacobian * sum * (tick_length / f64::from(k)) + &identity);
-        let mut leg = Self {
+        let substep = (1..=TAYLOR_ORDER)
+            .rev()
+            .fold(identity.clone(), |sum, k| &jacobian * sum * (substep_length / f64::from(k)) + &identity);
+        let mut propagator = Self {
             time: stride.time(scene.system, 0.0),
             length: stride.length,
             transition: stride.transition.clone(),
             sources: Vec::new(),
             columns: columns.columns_range(uncertain..).into_owned(),
             factors,
-            memory: stride.length.min(2.0 / scene.decay),
-            powers: Powers::new(tick.clone(), |count, _| count < halvings as usize),
-            tick,
-            tick_length,
+            accumulation_time: stride.length.min(ACCUMULATION / scene.decay),
+            powers: Powers::new(substep.clone(), |count, _| count < halvings as usize),
+            substep,
+            substep_length,
         };
         let groups = (0..scene.system.constants).map(|k| k..k + 1).chain(scene.system.disturbance_groups());
-        let pushes =
+        let forcings =
             groups.map(|group| columns.columns_range(group.clone()) * columns.columns_range(group).transpose());
         let floor = Matrix::from_diagonal(&scene.scales.map(|scale| (scale * scene.decay).powi(2)));
-        let squares = leg.factors[0].1.component_mul(&leg.factors[1].1);
-        let products = (0..squares.len()).filter(|&k| squares[k] > 0.0).map(|k| leg.columns.column(k) * squares[k]);
-        let pushes = pushes.chain(products.map(|column| &column * column.transpose()));
-        leg.sources = pushes
+        let squares = propagator.factors[0].1.component_mul(&propagator.factors[1].1);
+        let products =
+            (0..squares.len()).filter(|&k| squares[k] > 0.0).map(|k| propagator.columns.column(k) * squares[k]);
+        let forcings = forcings.chain(products.map(|column| &column * column.transpose()));
+        propagator.sources = forcings
             .chain([Matrix::from_diagonal(&scene.noise.map(|noise| noise * noise)), floor])
-            .map(|push| leg.gather(&push, false) * leg.memory)
+            .map(|forcing| propagator.gather(&forcing, false) * propagator.accumulation_time)
             .collect();
-        leg
+        propagator
     }
 
-    /// The integral over the leg of a shape carried forwards to its end, or a metric carried back to its start.
+    /// The integral over the stride of a shape carried forwards to its end, or a metric carried back to its start.
     pub fn gather(&self, density: &Matrix, is_backwards: bool) -> Matrix {
-        let tick = if is_backwards { self.tick.transpose() } else { self.tick.clone() };
-        let mut sum = (congruence(&tick, density) + density) * (0.5 * self.tick_length);
-        self.powers.sum(&mut sum, is_backwards, &mut tick.clone());
+        let substep = if is_backwards { self.substep.transpose() } else { self.substep.clone() };
+        let mut sum = (congruence(&substep, density) + density) * (0.5 * self.substep_length);
+        self.powers.sum(&mut sum, is_backwards, &mut substep.clone());
         sum
     }
 
@@ -107,12 +115,12 @@ impl Leg {
     }
 
     /// How much a unit of each remainder adds to the size of the shape at the end, in a metric there.
-    pub fn prices(&self, metric: &Matrix) -> Vector {
-        lengths(&self.columns, &self.gather(metric, true)) * self.memory.sqrt()
+    pub fn sensitivities(&self, metric: &Matrix) -> Vector {
+        lengths(&self.columns, &self.gather(metric, true)) * self.accumulation_time.sqrt()
     }
 
     /// The sum of the shapes that a unit of each remainder adds, times these weights.
     pub fn remainder_source(&self, weights: &Vector) -> Matrix {
-        self.gather(&weighted_square(&self.columns, weights), false) * self.memory
+        self.gather(&weighted_square(&self.columns, weights), false) * self.accumulation_time
     }
 }

@@ -14,12 +14,38 @@ use crate::search::tube::rate::find_rate;
 use crate::simulation::linalg::speed;
 use crate::simulation::{Flow, Vector};
 
+/// Shares of the margin: for the error of Euler's method, the first room in a zone, the rate, and rounding.
+const STEP_ERROR: f64 = 0.7;
+const ZONE_ROOM: f64 = 0.15;
+const RATE_RESOLUTION: f64 = 0.1;
+const ROUNDING: f64 = 0.05;
+/// An Euler step is at most this share of the fastest time scale, well inside the method's stability.
+const STABLE_STEP: f64 = 0.3;
+/// The room in a run's change of radius and in its zone, so that a checker whose enclosures differ agrees.
+const PORTABILITY: f64 = 1e-3;
+const ZONE_SLACK: f64 = 1.001;
+/// The most zones tried for a run, each with twice the room, and the most lengths.
+const ATTEMPTS: u32 = 8;
+/// The radius may change by so many margins in a run, since one zone must hold all of it.
+const RADIUS_CHANGE: f64 = 4.0;
+/// The range that step control keeps to. A run shorter than a lap over the next is kept if it holds at all, and one
+/// shorter than the last share of a lap is not retried.
+const RUNS_PER_LAP: [f64; 2] = [4.0, 2000.0];
+const FINE_RUNS: f64 = 1000.0;
+const SHORTEST_RUN: f64 = 1e-7;
+/// The usual safety factor and limits of step control, and the factor on the length after a run that fails.
+const SAFETY: f64 = 0.9;
+const RESIZE_LIMITS: [f64; 2] = [0.5, 2.5];
+const AFTER_FAILURE: f64 = 0.3;
+/// A ball that the zones' widths have inflated by `e` to this power is out of control.
+const MAX_EXCESS: f64 = 6.0;
+/// The most runs in a lap and Euler steps in a run, which keep within the format's limits.
 const MAX_RUNS: usize = 50_000;
 const MAX_COUNT: f64 = 20_000.0;
 /// Unless the user chooses the step, a lap has at most about this many.
 const MAX_STEPS: f64 = 60_000.0;
 
-pub struct Walker<'a> {
+pub struct Stepper<'a> {
     pub scene: &'a Scene<'a>,
     pub rule: EulerRule,
     pub norm: FixedNorm,
@@ -30,7 +56,7 @@ pub struct Walker<'a> {
 }
 
 /// The end of a tube so far.
-pub struct Head {
+pub struct TubeEnd {
     pub ball: NormBall,
     /// The length of run to try next.
     pub length: f64,
@@ -46,9 +72,9 @@ struct Run {
     culprit: Option<usize>,
 }
 
-impl Walker<'_> {
+impl Stepper<'_> {
     /// The size against which errors are judged.
-    fn yardstick(&self, ball: &NormBall) -> f64 {
+    fn reference_radius(&self, ball: &NormBall) -> f64 {
         ball.radius.max(self.norm.steady())
     }
 
@@ -73,16 +99,17 @@ impl Walker<'_> {
             (&self.norm.whiten * (later - &slope)).norm() / x
         };
         let bending = bending(1e-3 * length).max(bending(length));
-        let step = (0.7 * self.margin * self.norm.pace * self.yardstick(ball) / bending).max(scene.lap / MAX_STEPS);
-        (span, (length / step.min(0.3 / fastest)).ceil().clamp(1.0, MAX_COUNT) as u32)
+        let step = (STEP_ERROR * self.margin * self.norm.contraction * self.reference_radius(ball) / bending)
+            .max(scene.lap / MAX_STEPS);
+        (span, (length / step.min(STABLE_STEP / fastest)).ceil().clamp(1.0, MAX_COUNT) as u32)
     }
 
     /// Remark 2's search: guess a zone, bound `λ` and so `δ` on it, and widen it until it holds the run.
     fn run(&self, ball: &NormBall, (span, count): (Span, u32), stage: Stage, time: f64) -> Result<Run, Cause> {
         let (system, (phase, length)) = (self.scene.system, self.scene.times(span));
         let polygon = Polygon::walk(system, &Timing::of(system, span), &ball.center, count);
-        let (size, states) = (self.yardstick(ball), ball.center.len());
-        let room = 0.05 * self.margin * (self.norm.pace * length).min(1.0);
+        let (size, states) = (self.reference_radius(ball), ball.center.len());
+        let room = ROUNDING * self.margin * (self.norm.contraction * length).min(1.0);
         let round = |(i, &value): (usize, &f64)| {
             to_quantum(value, room * size / (states as f64 * self.norm.whiten.column(i).norm()))
         };
@@ -101,27 +128,28 @@ impl Walker<'_> {
         let piece_of = |step: &EulerStep| self.rule.piece(system, ball, step).map_err(Cause::Checker);
         let (_, mut needed) = self.rule.reach(system, ball, &step, &piece_of(&step)?, &polygon);
         let mut culprit = None;
-        for attempt in 0..8 {
-            step.zone = to_digits(needed * (1.0 + 0.15 * self.margin * f64::from(1 << attempt)), 5);
+        for attempt in 0..ATTEMPTS {
+            step.zone = to_digits(needed * (1.0 + ZONE_ROOM * self.margin * f64::from(1 << attempt)), 5);
             if !step.zone.is_finite() {
                 break;
             }
             let piece = piece_of(&step)?;
             let field = Field::new(system, &piece).map_err(Cause::Checker)?;
-            step.rate = find_rate(&field, &piece, 0.1 * self.margin * self.norm.pace).ok_or(Cause::Growth(culprit))?;
+            step.rate = find_rate(&field, &piece, RATE_RESOLUTION * self.margin * self.norm.contraction)
+                .ok_or(Cause::Growth(culprit))?;
             let weights = &step.rate.weights[1..];
             culprit = (0..weights.len()).max_by(|&a, &b| weights[a].total_cmp(&weights[b]));
             let at_end;
             (at_end, needed) = self.rule.reach(system, ball, &step, &piece, &polygon);
-            // A little room lets another checker, whose enclosures differ, agree.
-            let padding = room * at_end + 1e-3 * (at_end - ball.radius * (step.rate.value * length).exp()).abs();
-            if needed * 1.001 + padding < step.zone {
+            let padding = room * at_end + PORTABILITY * (at_end - ball.radius * (step.rate.value * length).exp()).abs();
+            if needed * ZONE_SLACK + padding < step.zone {
                 step.end.radius = to_quantum(at_end + 1.5 * padding, padding);
                 check_bounds(system, &piece, stage, time)?;
-                let (bow, change) = (needed - at_end.max(ball.radius), (at_end - ball.radius).abs());
-                let resize = (self.margin * size / bow.max(0.0)).sqrt().min(4.0 * self.margin * size / change);
+                let (sag, change) = (needed - at_end.max(ball.radius), (at_end - ball.radius).abs());
+                let resize =
+                    (self.margin * size / sag.max(0.0)).sqrt().min(RADIUS_CHANGE * self.margin * size / change);
                 let excess = step.rate.value - highest;
-                let resize = resize.min(self.margin * (self.norm.pace + excess) / variation.max(0.0));
+                let resize = resize.min(self.margin * (self.norm.contraction + excess) / variation.max(0.0));
                 return Ok(Run { step, resize, excess, culprit });
             }
         }
@@ -129,28 +157,36 @@ impl Walker<'_> {
     }
 
     /// The next run, shortened until it holds and is not wasteful.
-    fn advance(&self, head: &mut Head, (segment, from): (usize, f64), stage: Stage, time: f64) -> Result<Run, Cause> {
+    fn advance(
+        &self,
+        tube_end: &mut TubeEnd,
+        (segment, from): (usize, f64),
+        stage: Stage,
+        time: f64,
+    ) -> Result<Run, Cause> {
         let mut attempt = 0;
         loop {
-            let (span, count) = self.plan(&head.ball, segment, from, head.length);
+            let (span, count) = self.plan(&tube_end.ball, segment, from, tube_end.length);
             let length = self.scene.times(span).1;
             attempt += 1;
-            let is_last = attempt == 8 || length < 1e-7 * self.scene.lap || (self.step.is_some() && count == 1);
-            match self.run(&head.ball, (span, count), stage, time) {
-                Ok(run) if run.resize > 0.5 || is_last || length < self.scene.lap / 1000.0 => {
-                    let next = length * (0.9 * run.resize).clamp(0.5, 2.5);
-                    let earlier = if span.2 == 1.0 && run.resize > 2.0 { head.length } else { 0.0 };
-                    head.length = next.max(earlier).clamp(self.scene.lap / 2000.0, self.scene.lap / 4.0);
+            let is_last =
+                attempt == ATTEMPTS || length < SHORTEST_RUN * self.scene.lap || (self.step.is_some() && count == 1);
+            match self.run(&tube_end.ball, (span, count), stage, time) {
+                Ok(run) if run.resize > RESIZE_LIMITS[0] || is_last || length < self.scene.lap / FINE_RUNS => {
+                    let next = length * (SAFETY * run.resize).clamp(RESIZE_LIMITS[0], RESIZE_LIMITS[1]);
+                    let earlier = if span.2 == 1.0 && run.resize > 2.0 { tube_end.length } else { 0.0 };
+                    tube_end.length =
+                        next.max(earlier).clamp(self.scene.lap / RUNS_PER_LAP[1], self.scene.lap / RUNS_PER_LAP[0]);
                     return Ok(run);
                 }
                 Err(cause) if is_last => return Err(cause),
-                result => head.length = length * result.map_or(0.3, |run| run.resize.max(0.1)),
+                result => tube_end.length = length * result.map_or(AFTER_FAILURE, |run| run.resize.max(0.1)),
             }
         }
     }
 
-    /// Carries `head` through a lap, on the spans of `pattern` if it has any.
-    pub fn lap(&self, head: &mut Head, pattern: &[EulerStep], stage: Stage) -> Result<Vec<EulerStep>, Setback> {
+    /// Carries `end` through a lap, on the spans of `pattern` if it has any.
+    pub fn lap(&self, tube_end: &mut TubeEnd, pattern: &[EulerStep], stage: Stage) -> Result<Vec<EulerStep>, Setback> {
         let scene = self.scene;
         let (mut steps, mut time, mut excess) = (Vec::<EulerStep>::new(), 0.0, 0.0);
         for segment in (0..scene.orbit.periods).flat_map(|_| 0..scene.system.segments.len()) {
@@ -159,17 +195,17 @@ impl Walker<'_> {
                 let run = match pattern.get(steps.len()) {
                     _ if scene.is_late() => Err(Cause::TimedOut),
                     _ if steps.len() >= MAX_RUNS => Err(Cause::Steps),
-                    Some(step) => self.run(&head.ball, (step.span, step.count), stage, time),
-                    None => self.advance(head, (segment, from), stage, time),
+                    Some(step) => self.run(&tube_end.ball, (step.span, step.count), stage, time),
+                    None => self.advance(tube_end, (segment, from), stage, time),
                 };
-                let fail = |cause| Setback::new(stage, time, &head.ball.center, cause);
+                let fail = |cause| Setback::new(stage, time, &tube_end.ball.center, cause);
                 let run = run.map_err(fail)?;
                 let length = scene.times(run.step.span).1;
-                excess = f64::max(0.0, excess + (run.excess - self.norm.pace) * length);
-                if excess > 6.0 {
+                excess = f64::max(0.0, excess + (run.excess - self.norm.contraction) * length);
+                if excess > MAX_EXCESS {
                     return Err(fail(Cause::Growth(run.culprit)));
                 }
-                (head.ball, from, time) = (run.step.end.clone(), run.step.span.2, time + length);
+                (tube_end.ball, from, time) = (run.step.end.clone(), run.step.span.2, time + length);
                 steps.push(run.step);
             }
         }
