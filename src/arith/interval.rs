@@ -69,6 +69,12 @@ impl Interval {
         !self.low.is_nan()
     }
 
+    /// This value, but undefined if `other` is: the check of a domain that the value itself does not show.
+    #[inline]
+    pub fn if_defined(self, other: Self) -> Self {
+        if other.is_defined() { self } else { Self::UNDEFINED }
+    }
+
     /// A float near the middle. Nothing may rely on how near.
     #[inline]
     pub fn middle(self) -> f64 {
@@ -142,7 +148,7 @@ impl Interval {
         }
         let base = if exponent < 0 { Self::ONE / self } else { self };
         match exponent.unsigned_abs() {
-            0 => base * 0.0 + 1.0,
+            0 => Self::ONE.if_defined(base),
             1 => base,
             odd if odd % 2 == 1 => raise(base.low.into(), odd).hull(raise(base.high.into(), odd)),
             even => raise(base, even),

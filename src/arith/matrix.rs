@@ -1,7 +1,7 @@
 //! Symmetric matrices of Taylor models, and proofs that they are positive definite.
 
 use super::bernstein::halve;
-use super::{Interval, Model, round_up};
+use super::{Interval, Model, UpperBound, round_up};
 
 /// How often [`Symmetric::is_positive`] halves the step.
 const HALVINGS: usize = 6;
@@ -108,12 +108,12 @@ impl Symmetric {
 
     /// An upper bound on the least `a` with `a^2 other >= self` for every `s`, about `tolerance` above
     /// it in proportion. It is undefined unless `other` is positive definite.
-    pub fn stretch(&self, other: &Self, tolerance: f64) -> Interval {
+    pub fn stretch(&self, other: &Self, tolerance: f64) -> UpperBound {
         let degree = self.degree().max(other.degree());
         let (inner, outer) = (self.controls(degree), other.controls(degree));
         let holds = |square: f64| outer.scaled_minus(square, &inner).are_positive();
         if !other.is_positive() {
-            return Interval::UNDEFINED;
+            return UpperBound::UNDEFINED;
         }
         // Only values that `holds` confirms are returned, so the bracket is free to guess.
         let ratio = |i: usize| self.get(i, i).estimate(0.0) / other.get(i, i).estimate(0.0);
@@ -123,14 +123,14 @@ impl Symmetric {
         while !holds(high) {
             (low, high, growth) = (high, high * growth, growth * growth);
             if !high.is_finite() {
-                return Interval::UNDEFINED;
+                return UpperBound::UNDEFINED;
             }
         }
         while high > low * (1.0 + 2.0 * tolerance) {
             let middle = low.sqrt() * high.sqrt();
             *(if holds(middle) { &mut high } else { &mut low }) = middle;
         }
-        Interval::point(high).sqrt()
+        UpperBound::of(Interval::point(high).sqrt())
     }
 }
 

@@ -17,12 +17,14 @@ mod function;
 mod interval;
 mod matrix;
 mod model;
+mod upper;
 
 pub use backend::NAME as BACKEND;
 pub use function::Function;
 pub use interval::Interval;
 pub use matrix::{Symmetric, triangle};
 pub use model::{DEGREE, Model};
+pub use upper::UpperBound;
 
 /// An upper bound on a sum of at most 250 products of two non-negative floats, given its value in
 /// round-to-nearest: 500 roundings cost less than the factor `1 + 2^-43`, and 500 underflows less

@@ -146,7 +146,7 @@ impl Model {
                 next.add_product(&sum, &offset);
                 next.truncated()
             });
-            sum + Self::from(remainder * power + between[0] * 0.0 + between[1] * 0.0)
+            sum + Self::from((remainder * power).if_defined(between[0]).if_defined(between[1]))
         };
         (
             horner(&|k| at_center[k], between[order + 1]),

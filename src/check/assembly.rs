@@ -5,16 +5,16 @@ use super::rejection::well_formed;
 use super::section::{JOIN_TOLERANCE, Section};
 use super::tube::{self, Checked, Figures, Rule, Stage};
 use super::{Reason, Rejection};
-use crate::arith::Interval;
+use crate::arith::{Interval, UpperBound};
 use crate::certificate::{Funnel, Tube, Tubes, limits};
 use crate::problem::{Goal, System};
 
-/// The figures that a proof supports. The upper ends of the first three are the bounds.
+/// The figures that a proof supports.
 #[derive(Clone, Debug)]
 pub struct Derived {
-    pub entry_time: Interval,
-    pub radius: Interval,
-    pub contraction: Interval,
+    pub entry_time: UpperBound,
+    pub radius: UpperBound,
+    pub contraction: UpperBound,
     pub periods: u32,
     /// Each state and then each `safe` bound, for all time.
     pub ranges: Vec<Interval>,
@@ -28,9 +28,9 @@ pub struct Derived {
 pub struct Lap {
     pub tube: Checked,
     /// `η`: how much of its first section its last fills.
-    pub fill: Interval,
+    pub fill: UpperBound,
     /// How much solutions approach in a lap, in the norm of its first section.
-    pub factor: Interval,
+    pub factor: UpperBound,
 }
 
 /// Shows that solutions stay in a tube for ever and approach one another in it. The inclusion is the
@@ -45,7 +45,7 @@ fn verify_lap<R: Rule>(
     let tube = tube::verify(system, rule, tube, stage, name)?;
     let fill = tube.last.fill(&tube.first);
     Reason::NotClosed.unless(fill.high() <= 1.0).map_err(|reason| reason.at(name))?;
-    let factor = tube.figures.growth.exp() * R::jump(&tube.last, &tube.first);
+    let factor = UpperBound::of(tube.figures.growth.exp()) * R::jump(&tube.last, &tube.first);
     Reason::NotContracting(factor.high()).unless(factor.high() < 1.0).map_err(|reason| reason.at(name))?;
     Ok(Lap { tube, fill, factor })
 }
@@ -58,8 +58,9 @@ fn verify_funnel<R: Rule>(
     cycle: &Lap,
 ) -> Result<Checked, Rejection> {
     let Lap { tube, factor, .. } = verify_lap(system, rule, &funnel.tube, Stage::Funnel)?;
-    let shrinking = (Interval::point(factor.high()).ln() * f64::from(funnel.laps)).exp();
-    let gap = shrinking * tube.first.shape.stretch(&cycle.tube.first.shape, JOIN_TOLERANCE) * 2.0;
+    let shrinking = UpperBound::of((Interval::point(factor.high()).ln() * f64::from(funnel.laps)).exp());
+    let half_gap = shrinking * tube.first.shape.stretch(&cycle.tube.first.shape, JOIN_TOLERANCE);
+    let gap = half_gap + half_gap;
     (Reason::CycleOutsideFunnel.unless(cycle.tube.first.lies_in(&tube.first)))
         .and(Reason::TooFewLaps.unless((cycle.fill + gap).high() <= 1.0))
         .map_err(|reason| reason.at("the funnel"))?;
@@ -123,7 +124,9 @@ pub fn verify<R: Rule>(system: &System, rule: &R, tubes: &Tubes<R::Start, R::Ste
         })
     });
     Ok(Derived {
-        entry_time: system.period * (Interval::point(laps.into()) * f64::from(periods) + f64::from(entry_periods)),
+        entry_time: UpperBound::of(
+            system.period * (Interval::point(laps.into()) * f64::from(periods) + f64::from(entry_periods)),
+        ),
         radius: on_cycle.radius,
         contraction: cycle.factor,
         periods,

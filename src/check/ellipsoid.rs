@@ -5,7 +5,7 @@ use super::field::Field;
 use super::rejection::{length_is, well_formed};
 use super::section::{JOIN_TOLERANCE, Piece, Section, Timing};
 use super::tube::Rule;
-use crate::arith::{Interval, Model, Symmetric, power_of_two, triangle};
+use crate::arith::{Interval, Model, Symmetric, UpperBound, power_of_two, triangle};
 use crate::certificate::{Ellipsoid, EllipsoidStep, Rate, Span, limits};
 use crate::problem::System;
 
@@ -111,7 +111,7 @@ impl Rule for EllipsoidRule {
         Reason::NotInward.unless(field.inward_matrix(slack, &step.weights, &step.offsets)?.is_positive())
     }
 
-    fn jump(last: &Section, first: &Section) -> Interval {
+    fn jump(last: &Section, first: &Section) -> UpperBound {
         last.shape.stretch(&first.shape, JOIN_TOLERANCE)
     }
 }

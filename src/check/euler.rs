@@ -6,7 +6,7 @@ use super::field::Field;
 use super::rejection::{length_is, well_formed};
 use super::section::{Piece, Section, Timing};
 use super::tube::Rule;
-use crate::arith::{Interval, Model, Symmetric, triangle};
+use crate::arith::{Interval, Model, Symmetric, UpperBound, triangle};
 use crate::certificate::{DeltaBound, EulerProof, EulerStep, NormBall, Rate, Span, limits};
 use crate::problem::System;
 
@@ -116,7 +116,7 @@ impl EulerRule {
                 gain = gain + self.norm(column);
             }
         }
-        if system.ball.is_empty() { gain } else { gain + ball.stretch(&Symmetric::identity(center.len()), 1e-4) }
+        if system.ball.is_empty() { gain } else { gain + ball.stretch(&Symmetric::identity(center.len()), 1e-4).high() }
     }
 
     /// If the zone holds them and its rate is valid, bounds on how far solutions from `before` get
@@ -201,7 +201,7 @@ impl Rule for EulerRule {
     }
 
     /// The norm never changes.
-    fn jump(_: &Section, _: &Section) -> Interval {
-        Interval::ONE
+    fn jump(_: &Section, _: &Section) -> UpperBound {
+        UpperBound::ONE
     }
 }

@@ -3,7 +3,7 @@
 use super::Reason;
 use super::linear::{Form, Remainder, linearize};
 use super::section::{Piece, Section};
-use crate::arith::{Interval, Model, Symmetric};
+use crate::arith::{Interval, Model, Symmetric, UpperBound};
 use crate::problem::{System, Tape};
 
 /// A quantity that, at each `s`, is within `spread` of `value`, plus something in `rest`.
@@ -58,7 +58,7 @@ impl Band {
 }
 
 /// An upper bound on the Euclidean distance from the centre to any point of the section.
-pub fn radius(section: &Section) -> Interval {
+pub fn radius(section: &Section) -> UpperBound {
     section.outer_shape().stretch(&Symmetric::identity(section.center.len()), 2e-5)
 }
 

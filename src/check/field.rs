@@ -51,7 +51,10 @@ impl<'a> Field<'a> {
         for (k, column) in self.columns[..shape.size()].iter().enumerate() {
             for &(i, entry) in column {
                 let negated = -entry;
-                (0..shape.size()).chain([i]).for_each(|j| slack.get_mut(i, j).add_product(&negated, shape.get(k, j)));
+                // Row `i` of `J Q` is also column `i` of `Q J^T`, and one stored entry stands for both.
+                (0..shape.size()).for_each(|j| slack.get_mut(i, j).add_product(&negated, shape.get(k, j)));
+                // The two meet on the diagonal, which therefore gets the term from each.
+                slack.get_mut(i, i).add_product(&negated, shape.get(k, i));
             }
         }
         slack

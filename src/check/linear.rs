@@ -240,7 +240,7 @@ impl Pass<'_> {
             let da = self.deviation(a);
             let series = function.series(self.values(a, da), 2);
             // This is half of F'', and undefined unless F is smooth on all the values.
-            let curvature = series[2] + series[1] * 0.0 + series[0] * 0.0;
+            let curvature = series[2].if_defined(series[1]).if_defined(series[0]);
             self.add_remainder(&mut form, curvature * da.all().square(), curvature * da.all() * da.slope * 2.0);
         }
         form

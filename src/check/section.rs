@@ -1,6 +1,6 @@
 //! Sections of a tube, and when one lies in another.
 
-use crate::arith::{Interval, Model, Symmetric};
+use crate::arith::{Interval, Model, Symmetric, UpperBound};
 use crate::certificate::Span;
 use crate::problem::System;
 
@@ -24,12 +24,12 @@ impl Section {
 
     /// An upper bound on this section's reach in the norm of `outer`, about `outer`'s centre. It lies
     /// in `outer`, for each value of the constants, if that is at most 1 (Coq: `ellipsoid_inclusion`).
-    pub fn fill(&self, outer: &Self) -> Interval {
+    pub fn fill(&self, outer: &Self) -> UpperBound {
         let distance = |a: &Vec<Model>, b: &Vec<Model>| {
             let difference: Vec<Model> = a.iter().zip(b).map(|(a, b)| *a - *b).collect();
             Symmetric::outer(&difference).stretch(&outer.shape, JOIN_TOLERANCE)
         };
-        let shifts: Interval = self.shifts.iter().zip(&outer.shifts).map(|(a, b)| distance(a, b)).sum();
+        let shifts: UpperBound = self.shifts.iter().zip(&outer.shifts).map(|(a, b)| distance(a, b)).sum();
         distance(&self.center, &outer.center) + shifts + self.shape.stretch(&outer.shape, JOIN_TOLERANCE)
     }
 

@@ -6,7 +6,7 @@ use super::extent::{Band, distance_at_end, radius};
 use super::rejection::well_formed;
 use super::section::{Piece, Section};
 use super::{Reason, Rejection};
-use crate::arith::Interval;
+use crate::arith::{Interval, UpperBound};
 use crate::certificate::{Rate, Span, Tube};
 use crate::problem::{Bound, Goal, System};
 
@@ -30,7 +30,7 @@ pub trait Rule: Sync {
     /// any rate is valid.
     fn verify(&self, system: &System, before: &Self::Start, step: &Self::Step, piece: &Piece) -> Result<(), Reason>;
     /// How much a distance can grow when the norm at the end of a lap gives way to that at its start.
-    fn jump(last: &Section, first: &Section) -> Interval;
+    fn jump(last: &Section, first: &Section) -> UpperBound;
 }
 
 /// What a tube is for.
@@ -49,8 +49,8 @@ pub enum Stage {
 pub struct Figures {
     /// The range of each state, then of each `safe` bound, and in the cycle of each `target` bound.
     pub ranges: Vec<Interval>,
-    /// In the cycle, its upper end bounds the radius.
-    pub radius: Interval,
+    /// In the cycle, its radius.
+    pub radius: UpperBound,
     /// The sum of rate times length.
     pub growth: Interval,
     /// The integral of a mean objective, or the distances of a `reach` at the ends of periods.
@@ -62,7 +62,7 @@ impl Figures {
         self.ranges.iter_mut().zip(later.ranges).for_each(|(range, other)| *range = range.hull(other));
         let join = if let Some(Goal::Reach(_)) = system.objective { Interval::hull } else { |a, b| a + b };
         let objective = self.objective.into_iter().chain(later.objective).reduce(join);
-        Self { radius: self.radius.hull(later.radius), growth: self.growth + later.growth, objective, ..self }
+        Self { radius: self.radius.max(later.radius), growth: self.growth + later.growth, objective, ..self }
     }
 }
 
@@ -162,6 +162,6 @@ fn measure(system: &System, piece: &Piece, stage: Stage, period: u32, ends_perio
         Some(Goal::Reach(goals)) => ends_period.then(|| distance_at_end(section, goals)),
         None => None,
     };
-    let radius = if stage == Stage::Cycle { radius(section) } else { Interval::ZERO };
+    let radius = if stage == Stage::Cycle { radius(section) } else { UpperBound::ZERO };
     Ok(Figures { ranges, radius, growth: Interval::ZERO, objective })
 }

@@ -1,7 +1,7 @@
 //! Turns a proof into a certificate that the checker has accepted.
 
 use crate::Certified;
-use crate::arith::Interval;
+use crate::arith::UpperBound;
 use crate::certificate::{Certificate, FORMAT, Proof, Rate, Span, VERSION};
 use crate::check::ellipsoid::EllipsoidRule;
 use crate::check::euler::EulerRule;
@@ -45,7 +45,7 @@ impl<R: Rule> Rule for Measured<R> {
         Ok(())
     }
 
-    fn jump(last: &Section, first: &Section) -> Interval {
+    fn jump(last: &Section, first: &Section) -> UpperBound {
         R::jump(last, first)
     }
 }

@@ -185,7 +185,7 @@ impl Tape {
                 Op::Apply(..) | Op::Constant(_) | Op::Input(_) => Interval::ZERO,
             });
         }
-        self.outputs.iter().map(|&node| slopes[node] + values[node] * 0.0).collect()
+        self.outputs.iter().map(|&node| slopes[node].if_defined(values[node])).collect()
     }
 }
 

@@ -69,7 +69,7 @@ proptest! {
             for (i, j) in triangle(outer.size()) {
                 gap[i][j] = &gap[i][j] * exact(stretch.high()).pow(2) - &inner[i][j];
             }
-            prop_assert!(is_positive(gap), "{stretch} at {s}");
+            prop_assert!(is_positive(gap), "{stretch:?} at {s}");
         }
     }
 

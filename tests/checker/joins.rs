@@ -58,7 +58,8 @@ fn a_distance_is_at_the_end_of_the_first_period_or_of_each_in_the_lap() {
 fn a_claim_keeps_four_digits_of_each_width_and_of_the_room_below_one() {
     let system = compile(&[("x", "-x")], &[]).unwrap();
     let ranges = vec![tubecert::arith::Interval::new(1_000.123_456_7, 1_000.323_456_7)];
-    let derived = Derived { contraction: 0.999_876_543_21.into(), ranges, ..figures([1, 1], "null").unwrap() };
+    let derived =
+        Derived { contraction: UpperBound::of(0.999_876_543_21.into()), ranges, ..figures([1, 1], "null").unwrap() };
     let [exact, loose] = [0.0, 0.1].map(|slack| derived.claim(&system, slack));
     assert_eq!((exact.contraction, exact.range[0].range), (0.999_876_55, [1_000.123_4, 1_000.323_5]));
     assert_eq!((loose.contraction, loose.range[0].range), (0.999_888_89, [1_000.103_4, 1_000.343_5]));

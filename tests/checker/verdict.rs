@@ -12,7 +12,7 @@ fn reported_figures_are_just_outside_the_derived_ones() {
         let derived = derive(verdict.system(), &verdict.certificate().proof).unwrap();
         let figures = [verdict.radius(), verdict.contraction(), verdict.entry_time()];
         for (reported, bound) in figures.into_iter().zip([derived.radius, derived.contraction, derived.entry_time]) {
-            assert!((bound.high()..bound.high() * 1.002).contains(&reported), "{name}: {reported} for {bound}");
+            assert!((bound.high()..bound.high() * 1.002).contains(&reported), "{name}: {reported} for {bound:?}");
         }
         assert_eq!(verdict.periods(), certificate["claim"]["periods"], "{name}");
         assert!(certificate["proof"].get(verdict.rule()).is_some() && verdict.range("no such state").is_none());
