@@ -1,8 +1,11 @@
 //! Proves periodically controlled systems robust.
 //!
 //! Given an ODE, a repeating control pattern, an initial set and a bounded disturbance, tubecert
-//! proves that every trajectory stays in a periodic tube for ever, and that a limit cycle inside
-//! the tube attracts them. The proof is a certificate, which [`check()`] verifies on its own.
+//! proves that every trajectory stays in a periodic tube for ever, and that two under the same disturbance
+//! approach one another. The proof is a certificate, which [`check()`] verifies on its own.
+//!
+//! A problem may ask for less: bounds alone, or bounds up to a horizon. No function here passes such a
+//! claim unless the caller asks for that, with [`check_any_claim`] or `Options::any_claim`.
 //!
 //! The items shown here are the stable interface. The hidden modules serve the binaries, the tests
 //! and the benchmarks, and may change in any release.
@@ -43,7 +46,7 @@ pub mod simulation;
 pub mod synthesis;
 
 #[doc(inline)]
-pub use check::{Rejection, Verdict, check};
+pub use check::{Rejection, Verdict, check, check_any_claim};
 pub use input::{Problem, ProblemError};
 #[cfg(feature = "full")]
 pub use options::{DeltaBound, Margin, Norm, Options, Rule};
@@ -52,6 +55,8 @@ pub use outcome::{Certified, Failure, FailureKind};
 #[cfg(feature = "full")]
 #[doc(inline)]
 pub use pipeline::{certify, maximize, synthesize};
+#[doc(inline)]
+pub use problem::Scope;
 #[cfg(feature = "full")]
 #[doc(inline)]
 pub use synthesis::Synthesized;

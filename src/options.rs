@@ -18,6 +18,9 @@ pub struct Options {
     pub step: Option<f64>,
     /// When to give up: 30 s by default.
     pub timeout: Duration,
+    /// Whether to take a problem with `prove = "bounds"` or a `horizon`, whose verdict is not one of
+    /// convergence. By default it is refused.
+    pub any_claim: bool,
 }
 
 impl Default for Options {
@@ -28,6 +31,7 @@ impl Default for Options {
             bound: DeltaBound::Sharp,
             step: None,
             timeout: Duration::from_secs(30),
+            any_claim: false,
         }
     }
 }

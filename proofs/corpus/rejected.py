@@ -51,7 +51,7 @@ def _two_steps(*spans: list[float]) -> Fault:
 
 SHAPE: dict[str, Fault] = {
     "format--other": (DECAY, {"format": "tubecert-problem"}),
-    "version--future": (DECAY, {"version": 2}),
+    "version--future": (DECAY, {"version": 3}),
     "unknown-key--at-the-top": (DECAY, {"comment": ""}),
     "unknown-key--in-the-problem": (DECAY, {"problem.unsafe": []}),
     "unknown-key--in-a-step": (DECAY, {f"{STEP}.trusted": True}),

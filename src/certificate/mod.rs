@@ -1,7 +1,11 @@
-//! The certificate file, as `docs/certificate.md` specifies it. Trusted.
+//! The certificate file. Trusted. This file has format version 1, as `docs/certificate.md` specifies it.
 
+mod argument;
 mod read;
+pub mod version2;
 mod write;
+
+pub use argument::{Argument, Halves};
 
 use serde::{Deserialize, Serialize};
 
@@ -24,6 +28,28 @@ pub mod limits {
     pub const TERMS: usize = 500_000;
     /// Euler steps in all, times the number of operations and states.
     pub const EULER_WORK: u64 = 500_000_000;
+    /// All the work of checking one file, in units of about one interval operation.
+    pub const WORK: u64 = 10_000_000_000;
+    /// Arguments in one `all`.
+    pub const ARGUMENTS: usize = 1_000;
+    /// The most by which `scale` may multiply or divide a stated period. A lap's periods then fit in 32 bits.
+    pub const SCALE: f64 = 16_777_216.0;
+}
+
+/// A certificate of either format version.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Versioned {
+    One(Box<Certificate>),
+    Two(Box<version2::Certificate>),
+}
+
+impl Versioned {
+    pub fn problem(&self) -> &Statement {
+        match self {
+            Self::One(certificate) => &certificate.problem,
+            Self::Two(certificate) => &certificate.problem,
+        }
+    }
 }
 
 stored! {

@@ -1,18 +1,30 @@
 //! Lays a certificate out for reading: an item of the problem or the claim, or a step, on each line.
 
+use serde::Serialize;
 use serde_json::Value;
 
-use super::Certificate;
+use super::{Certificate, version2};
 
 impl Certificate {
     /// The bytes of the file.
     pub fn write(&self) -> Vec<u8> {
-        let mut text = String::new();
-        // Serialising plain data cannot fail; if it did, `null` would be rejected by the checker.
-        lay_out(&serde_json::to_value(self).unwrap_or_default(), Some(0), &mut text);
-        text.push('\n');
-        text.into_bytes()
+        bytes(self)
     }
+}
+
+impl version2::Certificate {
+    /// The bytes of the file.
+    pub fn write(&self) -> Vec<u8> {
+        bytes(self)
+    }
+}
+
+fn bytes(certificate: &impl Serialize) -> Vec<u8> {
+    let mut text = String::new();
+    // Serialising plain data cannot fail; if it did, `null` would be rejected by the checker.
+    lay_out(&serde_json::to_value(certificate).unwrap_or_default(), Some(0), &mut text);
+    text.push('\n');
+    text.into_bytes()
 }
 
 /// Writes `value` over several lines at `indent`, or on one if that is `None`.
@@ -38,7 +50,9 @@ fn lay_out(value: &Value, indent: Option<usize>, text: &mut String) {
         if let Some(key) = key {
             text.extend(["\"", key, if indent.is_some() { "\": " } else { "\":" }]);
         }
-        lay_out(item, inner.filter(|_| key.is_some()), text);
+        // An object with one key only names what it holds, as each argument in a list does.
+        let is_wrapper = item.as_object().is_some_and(|map| map.len() == 1);
+        lay_out(item, inner.filter(|_| key.is_some() || is_wrapper), text);
     }
     new_line(indent, text);
     text.push(brackets[1]);

@@ -43,6 +43,7 @@ impl Rule for EllipsoidRule {
     type Start = Ellipsoid;
     type Step = EllipsoidStep;
     const RATES_ARE_OPTIONAL: bool = true;
+    const HAS_FIXED_NORM: bool = false;
 
     fn span(step: &EllipsoidStep) -> Span {
         step.span

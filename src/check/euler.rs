@@ -158,6 +158,7 @@ impl Rule for EulerRule {
     type Start = NormBall;
     type Step = EulerStep;
     const RATES_ARE_OPTIONAL: bool = false;
+    const HAS_FIXED_NORM: bool = true;
 
     fn span(step: &EulerStep) -> Span {
         step.span

@@ -43,6 +43,23 @@ pub enum Reason {
         range: Interval,
         time: f64,
     },
+    /// All the arguments together give only this range for a `safe` or `target` bound, or none.
+    Unmet {
+        part: &'static str,
+        name: String,
+        range: Interval,
+    },
+    /// A `target` bound is shown to hold only from this time on, which is after `settle_by`.
+    Late {
+        name: String,
+        time: f64,
+    },
+    /// No argument bounds this state, or the objective.
+    Unbounded(String),
+    /// For some values of the constants, no argument shows that solutions approach one another.
+    NoConvergence,
+    /// The problem asks for these bounds alone, and the caller for convergence.
+    WeakerClaim(&'static str),
     /// The claim states this figure more strongly than the proof shows.
     Overclaimed(String),
 }
@@ -68,6 +85,12 @@ pub(super) fn well_formed(holds: bool, message: impl FnOnce() -> String) -> Resu
 }
 
 impl Rejection {
+    /// The same fault, inside a larger part of the proof.
+    #[doc(hidden)]
+    pub fn within(self, part: &str) -> Self {
+        Self { place: format!("{part}, {}", self.place), ..self }
+    }
+
     #[doc(hidden)]
     pub fn reason(&self) -> &Reason {
         &self.reason
@@ -102,6 +125,18 @@ impl fmt::Display for Reason {
             Self::Bound { part, name, range, .. } => {
                 return write!(out, "`{name}` ranges over {range} in the tube, which is not within its {part} bounds");
             }
+            Self::Unmet { part, name, range } if range.is_defined() => {
+                return write!(out, "`{name}` is only shown to lie in {range}, which is not within its {part} bounds");
+            }
+            Self::Unmet { name, .. } | Self::Unbounded(name) => {
+                return write!(out, "`{name}` is not shown to be defined and bounded");
+            }
+            Self::Late { name, time } => {
+                let time = crate::arith::decimal::up(*time, 6);
+                return write!(out, "`{name}` is shown to be in its target only from t = {time}, after `settle_by`");
+            }
+            Self::NoConvergence => "solutions are not shown to approach one another",
+            Self::WeakerClaim(claim) => return write!(out, "it claims only {claim}, and not convergence"),
             Self::Overclaimed(figure) => return write!(out, "`{figure}` is stronger than the proof shows"),
         })
     }

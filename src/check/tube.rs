@@ -6,9 +6,9 @@ use super::extent::{Band, distance_at_end, radius};
 use super::rejection::well_formed;
 use super::section::{Piece, Section};
 use super::{Reason, Rejection};
-use crate::arith::{Interval, UpperBound};
+use crate::arith::{Interval, UpperBound, larger};
 use crate::certificate::{Rate, Span, Tube};
-use crate::problem::{Bound, Goal, System};
+use crate::problem::{Goal, System};
 
 /// A way to show that solutions stay in a tube for one step.
 pub trait Rule: Sync {
@@ -17,6 +17,8 @@ pub trait Rule: Sync {
     type Step: Sync;
     /// Whether the steps of entry tubes go without a rate.
     const RATES_ARE_OPTIONAL: bool;
+    /// Whether a rate is for the norm of the tube's first section, and not for that of the moment.
+    const HAS_FIXED_NORM: bool;
 
     fn span(step: &Self::Step) -> Span;
     fn rate(step: &Self::Step) -> Option<&Rate>;
@@ -47,8 +49,14 @@ pub enum Stage {
 /// What is known of the solutions in a run of steps.
 #[derive(Clone, Debug)]
 pub struct Figures {
-    /// The range of each state, then of each `safe` bound, and in the cycle of each `target` bound.
+    /// The range of each state, each `safe` bound and each `target` bound. Outside the cycle, the last may
+    /// be undefined.
     pub ranges: Vec<Interval>,
+    /// The time in the tube from which every `target` bound is shown to hold, or its end.
+    pub target_time: f64,
+    /// Outside an entry tube: in each state, the most by which two solutions can differ during the run, if
+    /// they start at a distance of 1 in the norm of the rates.
+    pub gains: Vec<UpperBound>,
     /// In the cycle, its radius.
     pub radius: UpperBound,
     /// The sum of rate times length.
@@ -62,7 +70,15 @@ impl Figures {
         self.ranges.iter_mut().zip(later.ranges).for_each(|(range, other)| *range = range.hull(other));
         let join = if let Some(Goal::Reach(_)) = system.objective { Interval::hull } else { |a, b| a + b };
         let objective = self.objective.into_iter().chain(later.objective).reduce(join);
-        Self { radius: self.radius.max(later.radius), growth: self.growth + later.growth, objective, ..self }
+        let grown = UpperBound::of(self.growth.exp());
+        self.gains.iter_mut().zip(later.gains).for_each(|(gain, other)| *gain = gain.max(other * grown));
+        Self {
+            target_time: larger(self.target_time, later.target_time),
+            radius: self.radius.max(later.radius),
+            growth: self.growth + later.growth,
+            objective,
+            ..self
+        }
     }
 }
 
@@ -122,7 +138,11 @@ pub fn verify<R: Rule>(
             rule.verify(system, before, step, &piece)?;
             let ends_period = periods.get(k + 1) != Some(&periods[k]);
             let figures = measure(system, &piece, stage, periods[k], ends_period)?;
-            Ok(Figures { growth: piece.timing.length * R::rate(step).map_or(0.0, |rate| rate.value), ..figures })
+            let growth = piece.timing.length * R::rate(step).map_or(0.0, |rate| rate.value);
+            let norm = if R::HAS_FIXED_NORM { &first.shape } else { &piece.section.shape };
+            let most = growth.hull(Interval::ZERO).exp();
+            let gains = (0..norm.size()).map(|i| UpperBound::of(norm.get(i, i).range().sqrt_of_square() * most));
+            Ok(Figures { growth, gains: if stage == Stage::Entry { Vec::new() } else { gains.collect() }, ..figures })
         })
     };
     // Batches bound the memory, and the work done after a fault. Joining in order keeps the sums,
@@ -140,18 +160,22 @@ pub fn verify<R: Rule>(
     Ok(Checked { first, last, figures })
 }
 
-/// The figures of a verified piece, but for its growth. It fails if the piece breaks a bound.
+/// The figures of a verified piece, but for its growth and gains. It fails if the piece breaks a bound.
 fn measure(system: &System, piece: &Piece, stage: Stage, period: u32, ends_period: bool) -> Result<Figures, Reason> {
     let section = &piece.section;
     let mut ranges: Vec<_> = (0..system.states.len()).map(|i| Band::of_state(system, section, i).range()).collect();
-    let targets: &[Bound] = if stage == Stage::Cycle { &system.target } else { &[] };
-    for (part, bounds) in [("safe", &system.safe[..]), ("target", targets)] {
+    let start = system.period * f64::from(period) + piece.timing.start;
+    let mut target_time = 0.0;
+    for (part, bounds, must_hold) in [("safe", &system.safe, true), ("target", &system.target, stage == Stage::Cycle)] {
         for bound in bounds {
-            let range = Band::of_tape(system, piece, &bound.value)?.range();
+            let band = Band::of_tape(system, piece, &bound.value);
+            let range = if must_hold { band?.range() } else { band.map_or(Interval::UNDEFINED, |band| band.range()) };
             if !range.lies_in(bound.low, bound.high) {
-                let time =
-                    (system.period * f64::from(period) + piece.timing.start + piece.timing.length * 0.5).middle();
-                return Err(Reason::Bound { part, name: bound.name.clone(), range, time });
+                if must_hold {
+                    let time = (start + piece.timing.length * 0.5).middle();
+                    return Err(Reason::Bound { part, name: bound.name.clone(), range, time });
+                }
+                target_time = (start + piece.timing.length).high();
             }
             ranges.push(range);
         }
@@ -163,5 +187,5 @@ fn measure(system: &System, piece: &Piece, stage: Stage, period: u32, ends_perio
         None => None,
     };
     let radius = if stage == Stage::Cycle { radius(section) } else { UpperBound::ZERO };
-    Ok(Figures { ranges, radius, growth: Interval::ZERO, objective })
+    Ok(Figures { ranges, target_time, gains: Vec::new(), radius, growth: Interval::ZERO, objective })
 }

@@ -109,6 +109,7 @@ impl Arguments {
             bound: if self.bound == Some(BoundName::Paper) { DeltaBound::Paper } else { DeltaBound::Sharp },
             step: self.step.as_ref().map(step).transpose()?,
             timeout: self.timeout,
+            any_claim: true,
         })
     }
 }
@@ -165,6 +166,7 @@ fn succeed(arguments: &Arguments, problem: &Problem, scale: Option<f64>, certifi
         lines.push("  The pattern was synthesised. `tubecert synthesize` writes it into a problem file.".into());
     }
     lines.push(summary::text(verdict));
+    lines.extend(summary::warnings(verdict).iter().map(|line| format!("  {line}")));
     lines.extend(arguments.trace.then(|| trace::text(verdict)));
     let size = certified.bytes().len().div_ceil(1000);
     lines.extend(arguments.output.as_ref().map(|path| format!("wrote {} ({size} kB)", shown(path))));

@@ -49,7 +49,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
     }
     let bytes = files::read_certificate(&arguments.certificate)?;
     let spinner = progress::spinner("checking");
-    let result = crate::check(&bytes);
+    let result = crate::check_any_claim(&bytes);
     drop(spinner);
     let verdict = match result {
         Ok(verdict) => verdict,

@@ -47,7 +47,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
     let mut source = Source { file: &file, hashes: hashes.into_iter().collect() };
 
     let spinner = progress::spinner("checking");
-    let verdict = match crate::check(&bytes) {
+    let verdict = match crate::check_any_claim(&bytes) {
         Ok(verdict) => verdict,
         Err(rejection) => {
             drop(spinner);

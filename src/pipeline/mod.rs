@@ -10,14 +10,16 @@ mod strategies;
 
 use std::time::Instant;
 
+pub use seal::{allowed_scale, seal_argument};
+
 use crate::problem::Statement;
 use crate::synthesis::{Watch, choose_pattern};
-use crate::{Certified, Failure, Margin, Options, Problem, Synthesized};
+use crate::{Certified, Failure, FailureKind, Margin, Options, Problem, Synthesized};
 
 /// Searches for a proof, and returns it only once the checker has accepted its bytes.
 ///
 /// If the problem has no pattern, one is first chosen by [`synthesize`](crate::synthesize()), within the
-/// same timeout.
+/// same timeout. A problem with `prove = "bounds"` or a `horizon` needs [`Options::any_claim`].
 ///
 /// ```
 /// let problem = tubecert::Problem::parse(
@@ -34,6 +36,7 @@ use crate::{Certified, Failure, Margin, Options, Problem, Synthesized};
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn certify(problem: &Problem, options: &Options) -> Result<Certified, Failure> {
+    admit_claim(problem, options)?;
     if problem.has_pattern {
         return certify_statement(&problem.statement, options);
     }
@@ -47,7 +50,16 @@ pub fn certify(problem: &Problem, options: &Options) -> Result<Certified, Failur
     }
 }
 
-/// [`certify`], for a statement.
+/// A caller that takes success for convergence is never handed less unawares.
+fn admit_claim(problem: &Problem, options: &Options) -> Result<(), Failure> {
+    if options.any_claim || (problem.statement.prove.is_none() && problem.statement.horizon.is_none()) {
+        return Ok(());
+    }
+    let finding = "the problem does not ask for convergence, which is all that these options admit";
+    Err(Failure::new(FailureKind::BadRequest, finding, "set `Options::any_claim`, and read `Verdict::claim`"))
+}
+
+/// [`certify`], for a statement with any claim.
 pub fn certify_statement(statement: &Statement, options: &Options) -> Result<Certified, Failure> {
     let options = options.bounded();
     strategies::prove(statement, &options, Instant::now() + options.timeout, strategies::MANY_CELLS)
@@ -56,6 +68,7 @@ pub fn certify_statement(statement: &Statement, options: &Options) -> Result<Cer
 /// The largest scale of a set that can be proved, to within 5 %, and the certificate for the problem so
 /// scaled. The timeout is for each scale that is tried. A missing pattern is synthesised once, at scale 1.
 pub fn maximize(problem: &Problem, margin: Margin, options: &Options) -> Result<(f64, Certified), Failure> {
+    admit_claim(problem, options)?;
     let found = (!problem.has_pattern).then(|| synthesize(problem, options)).transpose()?;
     let problem = found.as_ref().map_or(problem, |found| found.problem());
     margin::largest_scale(&problem.statement, margin, &options.bounded())

@@ -2,12 +2,13 @@
 
 use crate::Certified;
 use crate::arith::UpperBound;
-use crate::certificate::{Certificate, FORMAT, Proof, Rate, Span, VERSION};
+use crate::certificate::{Argument, Certificate, FORMAT, Proof, Rate, Span, VERSION, limits, version2};
 use crate::check::ellipsoid::EllipsoidRule;
 use crate::check::euler::EulerRule;
+use crate::check::findings::Findings;
 use crate::check::section::{Piece, Section};
 use crate::check::tube::Rule;
-use crate::check::{Reason, Rejection, assembly, check};
+use crate::check::{Reason, Rejection, argument, assembly, check, check_any_claim, decide};
 use crate::problem::{Statement, System};
 
 /// The share by which a claim's figures are loosened, so that a checker whose enclosures differ agrees.
@@ -20,6 +21,7 @@ impl<R: Rule> Rule for Measured<R> {
     type Start = R::Start;
     type Step = R::Step;
     const RATES_ARE_OPTIONAL: bool = R::RATES_ARE_OPTIONAL;
+    const HAS_FIXED_NORM: bool = R::HAS_FIXED_NORM;
 
     fn span(step: &R::Step) -> Span {
         R::span(step)
@@ -62,4 +64,32 @@ pub fn seal(statement: &Statement, system: &System, proof: Proof) -> Result<Cert
     let (problem, claim) = (statement.clone(), figures?.claim(system, CLAIM_SLACK));
     let bytes = Certificate { format: FORMAT.into(), version: VERSION, problem, claim, proof }.write();
     Ok(Certified { verdict: check(&bytes)?, bytes })
+}
+
+/// The same for format version 2. `findings` are those of `argument`, on the system with `scale` times the period.
+pub fn seal_argument(
+    statement: &Statement,
+    scale: f64,
+    argument: Argument,
+    findings: Findings,
+) -> Result<Certified, Rejection> {
+    let system = System::compile(statement).map_err(|fault| Reason::Malformed(fault.to_string()).at("the problem"))?;
+    let claim = argument::scaled(&system, scale)
+        .and_then(|system| Ok(decide::figures(&system, scale, findings)?.claim(&system, CLAIM_SLACK)))
+        .map_err(|reason| reason.at("the proof"))?;
+    let (problem, proof) = (statement.clone(), version2::Proof { scale, argument });
+    let bytes =
+        version2::Certificate { format: FORMAT.into(), version: version2::VERSION, problem, claim, proof }.write();
+    Ok(Certified { verdict: check_any_claim(&bytes)?, bytes })
+}
+
+/// A `scale` near the one wanted that the checker allows, and whose multiples print short. It is 1 for a
+/// problem whose period is not free.
+pub fn allowed_scale(system: &System, wanted: f64) -> f64 {
+    let near = if system.has_period { wanted.clamp(1.0 / limits::SCALE, limits::SCALE) } else { wanted };
+    let power = near.log2().round().exp2();
+    // Two binary digits after the first keep a scale within an eighth of the one wanted.
+    let unit = (near.log2().floor() - 2.0).exp2();
+    let choices = [(near / unit).round() * unit, near.round(), power];
+    choices.into_iter().find(|&scale| argument::scaled(system, scale).is_ok()).unwrap_or(1.0)
 }

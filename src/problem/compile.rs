@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 use std::collections::HashSet;
 
 use super::builder::{Builder, Meaning};
+use super::exact::Exact;
 use super::{
     Bound, Fault, Goal, Initial, InitialSet, Kind, Named, Objective, Op, Prove, Ranged, Scope, Statement, System, Tape,
     Uncertain, at_most, limits, periodicity, require, schedule,
@@ -49,6 +50,7 @@ impl System {
                 Some(length) if scope == Scope::Horizon || !statement.jumps.is_empty() => length.enclosure,
                 _ => schedule.segments.iter().map(|segment| segment.length).sum(),
             },
+            exact_period: schedule.length.as_ref().unwrap_or(&Exact::whole(1)).as_rational(),
             has_period: schedule.length.is_some(),
             is_autonomous: false,
             segments: std::mem::take(&mut schedule.segments),
@@ -67,6 +69,7 @@ impl System {
             let period = periodicity::verify(&mut compiler.builder, &compiler.expressions, &schedule, length, free)?;
             if compiler.builder.algebra.order(&period, length) != Some(Ordering::Equal) {
                 system.extend_to(period.enclosure)?;
+                system.exact_period = period.as_rational();
             }
         }
         Ok(system)

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use num_rational::BigRational;
+
 use super::Tape;
 use crate::arith::Interval;
 
@@ -24,6 +26,8 @@ pub struct System {
     pub settle_by: Option<Interval>,
     /// The period, or else the horizon: the segments then cover the whole run, and `t` is plain time.
     pub period: Interval,
+    /// The same exactly, if it is known to be rational. It lets a time be printed with no rounding.
+    pub exact_period: Option<BigRational>,
     /// Whether the problem gives a period or a horizon. If not, `period` is 1.
     pub has_period: bool,
     /// Whether there is no `t`, control, jump or horizon, so that any length of time is a period.
@@ -64,6 +68,7 @@ impl System {
         let mut scaled = self.clone();
         if scale != 1.0 {
             scaled.period = self.period * scale;
+            scaled.exact_period = scaled.exact_period.zip(BigRational::from_float(scale)).map(|(a, b)| a * b);
             scaled.segments[0].length = scaled.period;
         }
         scaled

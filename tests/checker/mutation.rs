@@ -37,7 +37,7 @@ fn holds_a_worst_case(verdict: &Verdict, system: &System, dice: &mut Dice) -> bo
     let (times, states): (Vec<f64>, Vec<Vector>) = samples.unzip();
     let holds = |((&time, state), sections): ((&f64, &Vector), Vec<Snapshot>)| {
         let figures = verdict.figures();
-        let ranges = if time < figures.entry_time { &figures.range } else { &figures.cycle_range };
+        let ranges = if time < verdict.entry_time() { &figures.range } else { &figures.cycle_range };
         let is_in_range = ranges.iter().zip(state).all(|(range, x)| {
             let [low, high] = range.range;
             (x - x.clamp(low, high)).abs() <= 1e-5 * (high - low)

@@ -22,6 +22,8 @@ pub struct Judgement {
     pub headline: String,
     /// How the problem file differs from the problem that was proved.
     pub changes: Vec<String>,
+    /// Names that look alike.
+    pub warnings: Vec<String>,
     /// Each hash, under its name in `--json`.
     pub hashes: Vec<(&'static str, String)>,
     /// The paths and the figures, for `--json`.
@@ -52,6 +54,7 @@ pub fn judge(pair: &Pair, arguments: &Arguments) -> Judgement {
         subject: shown(subject),
         headline: String::new(),
         changes: Vec::new(),
+        warnings: Vec::new(),
         hashes: Vec::new(),
         fields: paths
             .into_iter()
@@ -92,8 +95,8 @@ impl Judgement {
                 .map_err(|error| self.bad_input(format!("{}: {}", shown(file), error.message()), error.into()))
         };
         let loaded = problem.map(load).transpose()?;
-        let verdict =
-            crate::check(&bytes).map_err(|rejection| (Status::NotProved, files::explain(&rejection, &bytes)))?;
+        let verdict = crate::check_any_claim(&bytes)
+            .map_err(|rejection| (Status::NotProved, files::explain(&rejection, &bytes)))?;
         self.hashes.push(("problem_sha256", files::problem_sha256(verdict.statement())));
         if let Some((file, loaded)) = problem.zip(loaded) {
             self.hashes.extend(loaded.file_sha256.as_ref().map(|hash| ("problem_file_sha256", hash.clone())));
@@ -104,6 +107,7 @@ impl Judgement {
         }
         self.fields.extend(summary::json(&verdict));
         self.headline = summary::headline(&verdict);
+        self.warnings = summary::warnings(&verdict);
         self.proved = Some(summary::text(&verdict));
         within_limits(&verdict, arguments)
     }
@@ -131,7 +135,7 @@ impl Judgement {
         let mut lines = vec![format!(": {}: {}", self.subject, self.headline)];
         lines.extend(self.changes.iter().map(|change| format!("  {change}")));
         lines.extend(self.proved.clone().filter(|_| is_valid && is_alone));
-        lines.extend(self.hash_lines().map(|line| format!("  {line}")));
+        lines.extend(self.warnings.iter().cloned().chain(self.hash_lines()).map(|line| format!("  {line}")));
         output::print_verdict(word, is_valid, &lines.join("\n"))
     }
 
@@ -143,13 +147,16 @@ impl Judgement {
 }
 
 fn within_limits(verdict: &Verdict, arguments: &Arguments) -> Result<(), Refusal> {
+    let figures = verdict.figures();
     let limits = [
-        ("radius", verdict.radius(), arguments.max_radius),
-        ("contraction", verdict.contraction(), arguments.max_contraction),
+        ("radius", figures.radius, arguments.max_radius),
+        ("contraction", figures.contraction, arguments.max_contraction),
     ];
-    let broken = limits.into_iter().filter_map(|(name, figure, limit)| {
-        let (figure, limit) = (Rounded(figure), Rounded(limit?));
-        (figure.0 > limit.0).then(|| format!("its {name}, {figure}, is above --max-{name} {limit}"))
+    let broken = limits.into_iter().filter_map(|(name, figure, limit)| match (figure.map(Rounded), Rounded(limit?)) {
+        (Some(figure), limit) => {
+            (figure.0 > limit.0).then(|| format!("its {name}, {figure}, is above --max-{name} {limit}"))
+        }
+        (None, _) => Some(format!("it does not claim convergence, so it has no {name} for --max-{name}")),
     });
     let broken: Vec<String> = broken.collect();
     if broken.is_empty() { Ok(()) } else { rejected(broken.join("; ")) }

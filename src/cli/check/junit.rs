@@ -24,7 +24,8 @@ fn case(judgement: &Judgement) -> String {
         Status::NotProved => fault("failure"),
         Status::BadInput => fault("error"),
     };
-    let output = format!("      <system-out>{}</system-out>\n", lines(judgement.hash_lines().collect()));
+    let details = judgement.warnings.iter().cloned().chain(judgement.hash_lines());
+    let output = format!("      <system-out>{}</system-out>\n", lines(details.collect()));
     format!("    <testcase classname=\"tubecert\" name=\"{name}\">\n{fault}{output}    </testcase>\n")
 }
 

@@ -61,7 +61,7 @@ impl Exact {
         self.form.as_ref().filter(|(_, below)| *below == Sum::one()).map(|(above, _)| above)
     }
 
-    fn as_rational(&self) -> Option<Rational> {
+    pub fn as_rational(&self) -> Option<Rational> {
         self.as_sum()?.as_rational()
     }
 }

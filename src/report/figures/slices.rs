@@ -130,7 +130,13 @@ mod tests {
     use super::*;
 
     fn tube(center: [f64; 2], shape: [[f64; 2]; 2]) -> Snapshot {
-        Snapshot { stage: Stage::Entry, center: center.into(), shape: shape.map(Vec::from).into(), rate: None }
+        Snapshot {
+            stage: Stage::Entry,
+            center: center.into(),
+            shape: shape.map(Vec::from).into(),
+            ranges: Vec::new(),
+            rate: None,
+        }
     }
 
     #[test]
