@@ -124,13 +124,19 @@ impl<'a> Entry<'a> {
         if ["period", "prove", "horizon", "settle_by", "name", "description"].contains(&&*unknown.key)
             && !keys.contains(&"names")
         {
-            return Err(mistake.help(format!("`{}` goes at the top of the file, above every [table]", unknown.key)));
+            return Err(unknown.misplaced());
         }
         let help = match unknown.written() {
             range if unknown.is_list() && keys.contains(&"bounds") => format!("write bounds.{} = {range}", unknown.key),
             _ => format!("the keys here are {}", keys.join(", ")),
         };
         Err(mistake.help(help).suggest(&unknown.key, keys.iter().copied()))
+    }
+
+    /// The mistake of a key in a table, where it belongs to the whole problem.
+    pub fn misplaced(&self) -> Mistake {
+        let help = format!("`{}` goes at the top of the file, above every [table]", self.key);
+        self.key_mistake(format!("unknown key `{}`", self.key)).help(help)
     }
 
     /// The items of a list.

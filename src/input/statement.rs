@@ -30,6 +30,7 @@ const KEYS: [&str; 18] = [
 
 pub(super) fn read(root: &Entry) -> Result<Statement, Mistake> {
     root.allow(&KEYS)?;
+    verify_placing(root)?;
     let label =
         |key| root.get(key).map(|entry| entry.string().map(|text| text.trim().replace('\u{a0}', " "))).transpose();
     let states = root.require("dynamics", "[dynamics] and then x = \"-x + sin(t)\"")?;
@@ -62,6 +63,18 @@ pub(super) fn read(root: &Entry) -> Result<Statement, Mistake> {
         target: ranged(&root.sorted("target")?, Entry::bound)?,
         objective: root.get("objective").map(objective).transpose()?,
     })
+}
+
+/// A key of the claim that is written at the end of the file falls into the last table. In one whose keys are
+/// names, it would pass for a name.
+fn verify_placing(root: &Entry) -> Result<(), Mistake> {
+    let is_declared =
+        |key| ["dynamics", "definitions"].iter().any(|part| root.get(part).is_some_and(|part| part.get(key).is_some()));
+    let bounds = ["safe", "target"].into_iter().filter_map(|part| root.get(part));
+    let mut keys = bounds.flat_map(|table| {
+        ["prove", "horizon", "settle_by", "period"].map(|key| table.get(key).filter(|_| !is_declared(key)))
+    });
+    keys.find_map(|stray| stray).map_or(Ok(()), |stray| Err(stray.misplaced()))
 }
 
 fn prove(entry: &Entry, root: &Entry) -> Result<Option<Prove>, Mistake> {

@@ -3,25 +3,39 @@
 use super::history::{Window, input_rows, row_height};
 use super::labels::{about, title};
 use super::plot::{Figure, Ink, Mark, Row};
-use crate::problem::Statement;
+use crate::problem::{Scope, Statement};
 use crate::simulation::Ensemble;
 
-/// Each quantity over all the time and over the last lap, with the inputs below.
+/// The length of the mark for a target at the horizon, as a share of the run.
+const END_MARK: f64 = 0.03;
+
+/// Each quantity over all the time and, unless there is a horizon, over the last lap. The inputs are below.
 pub fn svg(statement: &Statement, file: &str, ensemble: &Ensemble) -> String {
     let (whole, lap) = (Window::whole(statement, ensemble), Window::last_lap(statement, ensemble));
-    let lap_start = lap.moments()[0].time;
+    let (timeline, lap_start) = (&ensemble.timeline, lap.moments()[0].time);
+    let target_from = timeline.moments.get(timeline.target_from).map(|moment| moment.time);
+    let columns = match ensemble.system.scope {
+        Scope::Horizon => vec![("Up to the horizon".into(), 1.0)],
+        _ => vec![("From the start".into(), 3.0), (format!("The last lap, from t = {}", about(lap_start, 6)), 2.0)],
+    };
+    let windows = &[&whole, &lap][..columns.len()];
+    let is_at_end = ensemble.system.scope == Scope::Horizon;
+    let starts = [
+        target_from.map(|time| if is_at_end { time * (1.0 - END_MARK) } else { time }),
+        target_from.map(|time| (time - lap_start).max(0.0)),
+    ];
     let row = |quantity: usize| {
-        let panels = [(&whole, lap_start), (&lap, 0.0)].map(|(window, target_from)| {
+        let panels = windows.iter().zip(starts).map(|(window, target_from)| {
             let mut marks = window.disturbed(quantity);
             marks.push(Mark::Graph(Ink::Nominal, window.graph(&ensemble.trajectories[0], quantity)));
-            window.panel(quantity, marks, Some(target_from))
+            window.panel(quantity, marks, target_from)
         });
-        Row { height: row_height(ensemble.quantities.len()), panels: panels.into() }
+        Row { height: row_height(ensemble.quantities.len()), panels: panels.collect() }
     };
     let figure = Figure {
         title: format!("Simulation, not a proof: {}", title(statement, file)),
-        columns: vec![("From the start".into(), 3.0), (format!("The last lap, from t = {}", about(lap_start, 6)), 2.0)],
-        rows: (0..ensemble.quantities.len()).map(row).chain(input_rows(&[&whole, &lap])).collect(),
+        rows: (0..ensemble.quantities.len()).map(row).chain(input_rows(windows)).collect(),
+        columns,
         footer: "tubecert simulate: a few trajectories in floating point. Others may go further.".into(),
     };
     figure.svg()

@@ -113,7 +113,10 @@ impl<'a> Ensemble<'a> {
                     aims.push((rank, aim(0, format!("ever.{side}.{}", quantity.name))));
                 }
                 let rank = if quantity.target[end].is_finite() { 1 } else { 2 };
-                aims.push((rank, aim(self.timeline.last_lap, format!("{side}.{}", quantity.name))));
+                if rank == 1 && is_from_initial_set && self.system.settle_by.is_some() {
+                    aims.push((rank, aim(self.timeline.target_from, format!("due.{side}.{}", quantity.name))));
+                }
+                aims.push((rank, aim(self.timeline.late(self.system), format!("{side}.{}", quantity.name))));
             }
         }
         aims.sort_by_key(|(rank, _)| *rank);
@@ -151,9 +154,14 @@ impl<'a> Ensemble<'a> {
         let (cells, stall) = scenario.follow(self.system, &self.timeline.grid);
         let rows = self.timeline.moments.iter().map_while(|moment| {
             let (strides, symbols) = (cells.get(moment.cell)?, &scenario.symbols[moment.cell]);
-            let stride =
-                strides.get(strides.partition_point(|stride| stride.phase <= moment.phase).saturating_sub(1))?;
-            let state = stride.at(((moment.phase - stride.phase) / stride.length).clamp(0.0, 1.0));
+            let state = match moment.before_jump {
+                Some(position) => strides.get(position)?.start.clone(),
+                None => {
+                    let started = strides.partition_point(|stride| stride.phase <= moment.phase);
+                    let stride = strides.get(started.saturating_sub(1))?;
+                    stride.at(((moment.phase - stride.phase) / stride.length).clamp(0.0, 1.0))
+                }
+            };
             let watched = self.quantities.iter().map(|quantity| quantity.value(self.system, moment, &state, symbols));
             let uncertain = self.system.uncertain.iter().zip(symbols);
             Some(watched.chain(uncertain.map(|(own, x)| own.middle.middle() + own.half.middle() * x)).collect())

@@ -123,7 +123,15 @@ impl<'a> Flow<'a> {
                 Op::Constant(_) | Op::Time | Op::Input(_) => continue,
             };
             let operands = earlier[a * width..][..width].iter().zip(&earlier[b * width..][..width]);
-            gradient.iter_mut().zip(operands).for_each(|(entry, (a, b))| *entry = by_a * a + by_b * b);
+            if by_a.is_infinite() && matches!(node.op, Op::Apply(..)) {
+                // An argument that is held at 0, as in `sqrt(max(x, 0))`, does not feel the infinite slope there.
+                gradient
+                    .iter_mut()
+                    .zip(operands)
+                    .for_each(|(entry, (a, _))| *entry = if *a == 0.0 { 0.0 } else { by_a });
+            } else {
+                gradient.iter_mut().zip(operands).for_each(|(entry, (a, b))| *entry = by_a * a + by_b * b);
+            }
             remainders.next_if(|(_, node)| **node == k).inspect(|&(symbol, _)| gradient[symbol] = 1.0);
         }
         let (outputs, gradients) = (&self.tape.outputs, &self.gradients);

@@ -4,15 +4,20 @@ use super::collocation::{Scheme, Setting, rise_at};
 use super::linalg::{balance, in_units};
 use super::{Flow, Matrix, Vector};
 use crate::certificate::Span;
-use crate::problem::System;
+use crate::problem::{Scope, System};
 
 const DEGREE: usize = 5;
 /// The error allowed inside a step, in proportion to each state. At its end the error is far smaller.
-const TOLERANCE: f64 = 1e-6;
+pub(super) const TOLERANCE: f64 = 1e-6;
 /// The same for the sensitivity.
 const PROBE_TOLERANCE: f64 = 1e-4;
+/// A state this large has diverged, and its cube is still a float.
+const DIVERGED: f64 = 1e100;
+/// The fewest strides, so that a state at rest does not step over its forcing. A run to a horizon may hold many events.
+const STRIDES_IN_A_PERIOD: f64 = 4.0;
+const STRIDES_IN_A_RUN: f64 = 64.0;
 
-/// One step of a trajectory.
+/// One step of a trajectory, or one jump, which has length 0.
 #[derive(Clone, Debug)]
 pub struct Stride {
     /// The number of the period, from 0.
@@ -22,15 +27,22 @@ pub struct Stride {
     pub phase: f64,
     pub length: f64,
     pub start: Vector,
+    /// The rises of the polynomial's control points, or the state after a jump.
     controls: Matrix,
     /// The derivative of the end by the start.
     pub transition: Matrix,
+    /// Which of the system's jumps it is, if it is one.
+    pub jump: Option<usize>,
 }
 
 impl Stride {
-    /// The state at the fraction `x` of the step.
+    /// The state at the fraction `x` of the step. A jump has happened for any `x` above 0.
     pub fn at(&self, x: f64) -> Vector {
-        &self.start + rise_at(&self.controls, x)
+        match self.jump {
+            None => &self.start + rise_at(&self.controls, x),
+            Some(_) if x > 0.0 => self.controls.column(0).into_owned(),
+            Some(_) => self.start.clone(),
+        }
     }
 
     /// The time since 0 at the fraction `x` of the step.
@@ -63,14 +75,28 @@ pub struct Integrator<'a> {
     length: f64,
     /// No stride is longer than this.
     pub longest: f64,
+    /// Whether the jumps at the start of the current segment have happened.
+    has_jumped: bool,
 }
 
 impl<'a> Integrator<'a> {
     /// Starts at time 0.
     pub fn new(system: &'a System, state: Vector) -> Self {
         let magnitudes = state.map_with_location(|i, _, x| x.abs().max(system.initial.axes[i].half.middle()));
-        let (flow, longest) = (Flow::new(system), system.period.middle() / 4.0);
-        Self { system, flow, state, period: 0, magnitudes, probe: None, remnant: 1.0, length: f64::INFINITY, longest }
+        let fewest = if system.scope == Scope::Horizon { STRIDES_IN_A_RUN } else { STRIDES_IN_A_PERIOD };
+        let (flow, longest) = (Flow::new(system), system.period.middle() / fewest);
+        Self {
+            system,
+            flow,
+            state,
+            period: 0,
+            magnitudes,
+            probe: None,
+            remnant: 1.0,
+            length: f64::INFINITY,
+            longest,
+            has_jumped: false,
+        }
     }
 
     /// Follows one period with every uncertain quantity at its middle.
@@ -82,7 +108,8 @@ impl<'a> Integrator<'a> {
         Ok(strides)
     }
 
-    /// Follows the next part of a segment, with these symbols throughout.
+    /// Follows the next part of a segment, with these symbols throughout. The first part that starts at 0,
+    /// which may be empty, has the segment's jumps.
     pub fn advance(
         &mut self,
         Span(segment, from, to): Span,
@@ -91,6 +118,13 @@ impl<'a> Integrator<'a> {
     ) -> Result<(), Stall> {
         let (period, whole) = (self.system.period.middle(), &self.system.segments[segment]);
         let [mut time, end] = [from, to].map(|fraction| whole.start.middle() + whole.length.middle() * fraction);
+        if from == 0.0 && !self.has_jumped {
+            whole
+                .jumps
+                .iter()
+                .try_for_each(|&jump| self.jump(jump, segment, symbols).map(|jump| strides.push(jump)))?;
+        }
+        self.has_jumped = to == 0.0;
         let mut attempts = 0;
         while time < end {
             let pieces = ((end - time) / self.length.min(self.longest) - 1e-9).ceil().max(1.0);
@@ -108,7 +142,7 @@ impl<'a> Integrator<'a> {
                 strides.push(stride);
             }
             attempts += 1;
-            if self.length < 1e-13 * period || self.state.amax() > 1e100 || attempts > 100_000 {
+            if self.length < 1e-13 * period || self.state.amax() > DIVERGED || attempts > 100_000 {
                 return Err(Stall { time: f64::from(self.period) * period + time, segment, state: self.state.clone() });
             }
         }
@@ -116,6 +150,21 @@ impl<'a> Integrator<'a> {
             (self.period, self.remnant) = (self.period + 1, 1.0);
         }
         Ok(())
+    }
+
+    fn jump(&mut self, jump: usize, segment: usize, symbols: &[f64]) -> Result<Stride, Stall> {
+        let (period, phase, start) = (self.period, self.system.segments[segment].start.middle(), self.state.clone());
+        let mut map = Flow::of_tape(self.system, &self.system.jumps[jump]);
+        let after = map.outputs(segment, phase, start.as_slice(), symbols);
+        if !after.iter().all(|x| x.abs() <= DIVERGED) {
+            return Err(Stall { time: f64::from(period) * self.system.period.middle() + phase, segment, state: start });
+        }
+        let (transition, _) = map.jacobians(segment, phase, start.as_slice(), symbols);
+        let controls = Matrix::from_column_slice(after.len(), 1, after.as_slice());
+        self.magnitudes.zip_apply(&after, |size, x| *size = size.max(x.abs()));
+        // A jump may flatten the probe to nothing, so it starts afresh.
+        (self.state, self.probe, self.remnant) = (after, None, 1.0);
+        Ok(Stride { period, segment, phase, length: 0.0, start, controls, transition, jump: Some(jump) })
     }
 
     /// A step, the probe after it with the factor by which that grew, and the error as a share of what is allowed.
@@ -151,8 +200,16 @@ impl<'a> Integrator<'a> {
         let error = error.fold(probe_error * (1e15 * self.remnant).min(1.0), crate::arith::larger);
 
         let transition = linearization.transition()?;
-        let stride =
-            Stride { period: self.period, segment, phase: time, length, start: start.clone(), controls, transition };
+        let stride = Stride {
+            period: self.period,
+            segment,
+            phase: time,
+            length,
+            start: start.clone(),
+            controls,
+            transition,
+            jump: None,
+        };
         let probe = probe + probe_rises.column(DEGREE - 1);
         let kept = probe.component_div(&units).amax();
         (!error.is_nan()).then_some((stride, (probe, kept), error))

@@ -11,6 +11,7 @@ mod orbit;
 mod quantity;
 mod scenario;
 mod survey;
+mod time_scale;
 mod timeline;
 
 pub(crate) use ensemble::{Ensemble, Request, Role, Trajectory, affordable_periods};
@@ -20,6 +21,7 @@ pub use orbit::{NoOrbit, Orbit, find_orbit};
 pub(crate) use quantity::Quantity;
 pub use scenario::{Grid, Scenario};
 pub(crate) use survey::{CycleFigures, Sighting, first_period_objective};
+pub use time_scale::with_natural_period;
 pub(crate) use timeline::{Moment, Timeline};
 
 pub type Matrix = nalgebra::DMatrix<f64>;

@@ -11,6 +11,8 @@ const MAX_PERIODS: usize = 8;
 /// How long a trajectory is given to settle.
 const SETTLING_PERIODS: usize = 2000;
 const SETTLING_STRIDES: usize = 40_000;
+/// A decay in one lap that is less than this may be the integrator's own.
+const SLIGHT_DECAY: f64 = 1e-4;
 
 /// An attracting cycle of the system with every uncertain quantity at its middle.
 #[derive(Clone, Debug)]
@@ -108,6 +110,21 @@ fn growth_rate(transitions: &[Matrix], magnitudes: &Vector) -> f64 {
     (log / transitions.len() as f64).exp()
 }
 
+/// The integrator itself damps a free oscillation a little. So a slight decay must survive shorter strides.
+fn is_truly_damped(settled: &Integrator, strides: &[Stride], periods: usize, multiplier: f64) -> bool {
+    if multiplier < 1.0 - SLIGHT_DECAY {
+        return true;
+    }
+    let mut finer = settled.clone();
+    (finer.state, finer.period) = (strides[0].start.clone(), 0);
+    finer.longest = strides.iter().map(|stride| stride.length).fold(0.0, f64::max) / 2.0;
+    let laps: Option<Vec<_>> = (0..periods).map(|_| finer.nominal_period().ok()).collect();
+    laps.is_some_and(|laps| {
+        let monodromy = chain(laps.iter().flatten().map(|stride| &stride.transition), finer.state.len());
+        1.0 - spectral_radius(&monodromy) > 0.5 * (1.0 - multiplier)
+    })
+}
+
 /// Newton's method for an attracting cycle of these periods, or of a number that divides them.
 fn polish(settled: &Integrator, mut point: Vector, periods: usize) -> Option<Orbit> {
     let (size, magnitudes) = (point.len(), &settled.magnitudes);
@@ -127,6 +144,9 @@ fn polish(settled: &Integrator, mut point: Vector, periods: usize) -> Option<Orb
                 return polish(settled, point, shorter);
             }
             let (multiplier, strides) = (spectral_radius(&monodromy), laps.concat());
+            if !is_truly_damped(settled, &strides, periods, multiplier) {
+                return None;
+            }
             let orbit =
                 Orbit { periods: periods as u32, strides, monodromy, multiplier, magnitudes: integrator.magnitudes };
             return (multiplier < 1.0 - 1e-9).then_some(orbit);

@@ -4,7 +4,8 @@ use super::{Flow, Integrator, Stall, Stride, Vector, initial_center};
 use crate::certificate::Span;
 use crate::problem::System;
 
-/// The cells of one period, on each of which a disturbance is held constant.
+/// The cells of one period, on each of which a disturbance is held constant. The jumps at one time
+/// have a cell of no length, since a disturbance may take any value at that instant.
 #[derive(Clone, Debug)]
 pub struct Grid(pub Vec<Span>);
 
@@ -13,7 +14,8 @@ impl Grid {
     pub fn new(system: &System, cells: usize) -> Self {
         let spans = system.segments.iter().enumerate().flat_map(|(k, segment)| {
             let count = (cells as f64 * segment.length.middle() / system.period.middle()).round().max(1.0);
-            (0..count as u32).map(move |i| Span(k, f64::from(i) / count, f64::from(i + 1) / count))
+            let flowing = (0..count as u32).map(move |i| Span(k, f64::from(i) / count, f64::from(i + 1) / count));
+            (!segment.jumps.is_empty()).then_some(Span(k, 0.0, 0.0)).into_iter().chain(flowing)
         });
         Self(spans.collect())
     }
@@ -65,9 +67,20 @@ impl Scenario {
             let mut gradient = Vector::zeros(system.uncertain.len());
             for stride in strides.iter().rev() {
                 let time = stride.phase + 0.5 * stride.length;
-                let (_, by_symbols) = flow.jacobians(stride.segment, time, stride.at(0.5).as_slice(), &self.symbols[k]);
                 let earlier = stride.transition.tr_mul(&adjoint);
-                gradient += by_symbols.tr_mul(&(&adjoint + &earlier)) * stride.length;
+                gradient += match stride.jump {
+                    Some(jump) => {
+                        let mut map = Flow::of_tape(system, &system.jumps[jump]);
+                        map.jacobians(stride.segment, time, stride.start.as_slice(), &self.symbols[k])
+                            .1
+                            .tr_mul(&adjoint)
+                    }
+                    None => {
+                        let (_, by_symbols) =
+                            flow.jacobians(stride.segment, time, stride.at(0.5).as_slice(), &self.symbols[k]);
+                        by_symbols.tr_mul(&(&adjoint + &earlier)) * (0.5 * stride.length)
+                    }
+                };
                 adjoint = earlier;
             }
             by_constants += gradient.rows(0, system.constants);

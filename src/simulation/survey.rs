@@ -2,9 +2,13 @@
 
 use nalgebra::Complex;
 
+use super::integrator::TOLERANCE;
 use super::linalg::eigenvalues;
 use super::{Ensemble, Flow, Integrator, Orbit, Stride, initial_center};
 use crate::problem::{Goal, System};
+
+/// A quantity that hardly moves is still rounded, as if it moved by this share of its size.
+const ROUNDING_SHARE: f64 = 1e-6;
 
 /// The figures of the undisturbed cycle.
 #[derive(Clone, Debug)]
@@ -46,7 +50,8 @@ fn objective(system: &System, strides: &[Stride]) -> Option<f64> {
             // Two-point Gauss rules on eighths of a stride, which may be long where the states are calm.
             let nodes = (0..8).flat_map(|k| [-1.0, 1.0].map(|side| (f64::from(k) + 0.5 + side / 12_f64.sqrt()) / 8.0));
             let (mut flow, mut sum, mut length) = (Flow::of_tape(system, value), 0.0, 0.0);
-            for (stride, x) in strides.iter().flat_map(|stride| nodes.clone().map(move |x| (stride, x))) {
+            let flowing = strides.iter().filter(|stride| stride.jump.is_none());
+            for (stride, x) in flowing.flat_map(|stride| nodes.clone().map(move |x| (stride, x))) {
                 let time = stride.phase + x * stride.length;
                 sum += stride.length * flow.outputs(stride.segment, time, stride.at(x).as_slice(), &[])[0];
                 length += stride.length;
@@ -73,17 +78,29 @@ pub struct Sighting<'a> {
 /// A bound, and the extremes that the trajectories reach while it applies.
 #[derive(Clone, Debug)]
 pub struct Watch<'a> {
-    /// `"safe"`, or `"target"`, which is watched in the last lap.
+    /// `"safe"`, or `"target"`, which is watched from the timeline's `target_from`.
     pub part: &'static str,
     pub name: &'a str,
     pub required: [f64; 2],
     pub seen: [Sighting<'a>; 2],
+    /// How far the integrator's error may have moved them.
+    pub accuracy: f64,
 }
 
 impl<'a> Watch<'a> {
-    /// An extreme that is outside the bound.
+    /// An extreme that is outside the bound by more than the integrator's error, which takes a state that
+    /// decays to 0 a little below it.
     pub fn breach(&self) -> Option<Sighting<'a>> {
-        self.seen.into_iter().find(|seen| seen.value < self.required[0] || seen.value > self.required[1])
+        self.seen.into_iter().find(|seen| self.excess(seen) > self.accuracy)
+    }
+
+    /// Whether an extreme is outside the bound at all.
+    pub fn is_passed(&self) -> bool {
+        self.seen.iter().any(|seen| self.excess(seen) > 0.0)
+    }
+
+    fn excess(&self, seen: &Sighting) -> f64 {
+        (self.required[0] - seen.value).max(seen.value - self.required[1])
     }
 }
 
@@ -101,11 +118,13 @@ impl Ensemble<'_> {
 
     /// Each `safe` bound and then each `target` bound, if some trajectory gets as far as it applies.
     pub fn watches(&self) -> Vec<Watch<'_>> {
-        let parts = [("safe", &self.system.safe, 0), ("target", &self.system.target, self.timeline.last_lap)];
+        let parts = [("safe", &self.system.safe, 0), ("target", &self.system.target, self.timeline.target_from)];
         let bounds = parts.into_iter().flat_map(|(part, bounds, from)| bounds.iter().map(move |own| (part, own, from)));
         let watches = bounds.filter_map(|(part, bound, from)| {
-            let seen = self.extremes(self.quantities.iter().position(|quantity| quantity.name == bound.name)?, from)?;
-            Some(Watch { part, name: &bound.name, required: [bound.low, bound.high], seen })
+            let quantity = self.quantities.iter().position(|quantity| quantity.name == bound.name)?;
+            let (seen, [low, high]) = (self.extremes(quantity, from)?, self.extremes(quantity, 0)?);
+            let accuracy = TOLERANCE * (high.value - low.value).max(ROUNDING_SHARE * high.value.abs());
+            Some(Watch { part, name: &bound.name, required: [bound.low, bound.high], seen, accuracy })
         });
         watches.collect()
     }

@@ -5,9 +5,11 @@ mod support;
 mod examples;
 mod gate;
 mod mistakes;
+mod names;
 mod pattern_file;
 mod period;
 mod saved_forms;
+mod schedule;
 mod stale;
 mod untrusted_text;
 

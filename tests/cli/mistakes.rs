@@ -93,7 +93,7 @@ fn misspelt_keys_and_names_get_a_suggestion() {
         ("count", "cuont", "cuont", "did you mean `count`?"),
         ("u - flow", "u - Flow", "Flow", "did you mean `flow`?"),
         ("gain*x", "gain * sqr(x)", "sqr", "did you mean `sqrt`?"),
-        ("gain*x", "abs(x)", "abs", "must be smooth"),
+        ("gain*x", "clip(x, 0, 1)", "clip", "clamp(x, low, high)"),
         ("x = [-5", "flw = [-5", "flw", "did you mean `flow`?"),
         ("y = 1 }", "Y = 1 }", "Y", "did you mean `y`?"),
         ("domain.x", "domain.X", "X", "did you mean `x`?"),
@@ -103,6 +103,64 @@ fn misspelt_keys_and_names_get_a_suggestion() {
         ("radius = 0.2", "period = 1", "period", "at the top of the file"),
         ("[safe]", "[units]\nflaw = 'm'\n[safe]", "flaw", "did you mean `flow`?"),
     ]);
+}
+
+#[test]
+fn a_discontinuity_is_answered_with_the_nearest_thing_that_works() {
+    refused(&[
+        ("gain*x", "gain*sign(x)", "sign", "friction as a bounded disturbance"),
+        ("gain*x", "if(x > 0, 1, 0)", "if", "min, max or clamp"),
+        ("gain*x", "1 if x > 0 else 0", "if", "min, max or clamp"),
+        ("gain*x", "gain*(x >= 1)", ">", "a relay as a steep ramp"),
+        ("gain*x", "floor(x)", "floor", "bounded disturbance"),
+        ("gain*x", "|x|", "|", "abs(x)"),
+        ("gain*x", "min(x, 1, 2)", "min(x, 1, 2)", "write min(a, b)"),
+        ("gain*x", "clamp(x, 1, 0)", "clamp(x, 1, 0)", "the low end is above"),
+    ]);
+}
+
+#[test]
+fn mistakes_in_a_jump_are_refused() {
+    let cases = [
+        ("at = 1\nset.x = 0", "1", "must be below the period, 1"),
+        ("at = [0, 1.5]\nset.x = 0", "1.5", "must be below the period"),
+        ("at = -0.5\nset.x = 0", "-0.5", "cannot be negative"),
+        ("at = [0.5, '1/2']\nset.x = 0", "[0.5, '1/2']", "given twice"),
+        ("every = 0.3\nset.x = 0", "0.3", "must divide the period"),
+        ("every = 0.3333333333333333\nset.x = 0", "0.3333333333333333", "must divide the period"),
+        ("every = 0\nset.x = 0", "0", "above 0"),
+        ("every = 1e-9\nset.x = 0", "1e-9", "over the limit"),
+        ("at = 0\nevery = 1\nset.x = 0", "every", "not both"),
+        ("set.x = 0", "[[jump]]", "has no `at`"),
+        ("at = 0", "[[jump]]", "has no `set`"),
+        ("at = 0\nx = 1", "x", "write set.x = 1"),
+        ("at = 0\nset.gain = 1", "gain", "`gain` is not a state"),
+        ("at = 0\nset.x = 'x + dose'", "dose", "unknown name"),
+        ("at = 0\njitter = 0.1\nset.x = 0", "jitter", "a disturbance in its size"),
+        ("when = 'x > 1'\nset.x = 0", "when", "fixed times"),
+        ("at = '0.5*drift'\nset.x = 0", "'0.5*drift'", "a disturbance in its size"),
+        ("at = [[0.4, 0.6]]\nset.x = 0", "[[0.4, 0.6]]", "cannot be a range"),
+    ];
+    for (jump, cause, words) in cases {
+        refused(&[("[safe]", &format!("[[jump]]\n{jump}\n[safe]"), cause, words)]);
+    }
+}
+
+#[test]
+fn claims_that_do_not_go_together_are_refused() {
+    let cases = [
+        ("horizon = 5\nprove = 'bounds'", "prove", "does not go with `horizon`"),
+        ("horizon = 5\nprove = 'convergence'", "prove", "does not go with `horizon`"),
+        ("horizon = 5\nsettle_by = 1", "settle_by", "does not go with `horizon`"),
+        ("settle_by = 1", "settle_by", "needs a `target`"),
+        ("prove = 'bound'", "'bound'", "did you mean `bounds`?"),
+        ("horizon = 0", "0", "above 0"),
+        ("horizon = 1e9", "1e9", "over the limit"),
+    ];
+    for (keys, cause, words) in cases {
+        refused(&[("[parameters]", &format!("{keys}\n[parameters]"), cause, words)]);
+    }
+    refused(&[("x = [-5, 5]", "x = [-5, 5]\nsettle_by = 3", "settle_by", "at the top of the file")]);
 }
 
 #[test]
@@ -154,7 +212,8 @@ fn parts_that_are_missing_or_disagree_are_refused() {
         ("\"gain*x\"", "\"gain*back\"\nback = \"1 + flow\"", "flow", "in terms of itself"),
     ]);
     assert!(Problem::parse("").unwrap_err().message().contains("has no `dynamics`"));
-    assert!(Problem::parse(&edited(DECAY, "period = 1", "")).unwrap_err().message().contains("give a `period`"));
+    let forced = edited(&edited(DECAY, "period = 1", ""), "+ w", "+ sin(t)");
+    assert!(Problem::parse(&forced).unwrap_err().message().contains("give a `period`"));
 }
 
 #[test]

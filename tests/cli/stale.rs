@@ -57,3 +57,18 @@ fn a_problem_with_no_pattern_matches_any_that_it_allows() {
     // Once the file has a pattern, no other will do.
     against(&proved, &format!("{open}\npattern.u = [0, 1]")).exits(1).prints("control.pattern.u: was");
 }
+
+#[test]
+fn a_change_of_claim_or_of_jumps_is_shown() {
+    let changes = [
+        ("prove = 'bounds'", "prove: \"bounds\" was added"),
+        ("horizon = 7", "horizon: 7 was added"),
+        ("settle_by = 3\ntarget.x = [-1, 1]", "settle_by: 3 was added"),
+        ("jump = [{ at = [0, 0.5], set.x = 'x/2' }]", "jump 1, at: [0, 0.5] was added"),
+        ("jump = [{ every = 0.5, set.x = 'x/2' }]", "jump 1, set.x: x/2 was added"),
+    ];
+    for (addition, change) in changes {
+        against(DECAY, &format!("{addition}{DECAY}")).exits(1).prints("it is stale").prints(change);
+    }
+    against(DECAY, &format!("prove = 'convergence'{DECAY}")).exits(0);
+}

@@ -118,3 +118,86 @@ fn mistakes_are_explained_and_write_nothing() {
     }
     assert_eq!(folder.names(), ["a.toml", "open.toml"]);
 }
+
+/// A dose of 1, give or take a tenth, into a compartment that halves each period.
+const DOSED: &str = r#"
+period = 1
+dynamics.x = "-ln(2)*x"
+disturbance.bounds.w = [-0.1, 0.1]
+initial.center.x = 0
+[[jump]]
+at = 0
+set.x = "x + 1 + w"
+"#;
+
+#[test]
+fn jumps_are_followed_and_their_noise_is_steered() {
+    let found = findings(DOSED, "--periods 20 --samples 0");
+    assert_near(&found["cycle"]["point"]["x"], 1.0);
+    assert_near(&found["cycle"]["range"]["x"][1], 2.0);
+    assert_near(&found["cycle"]["multipliers"][0]["modulus"], 0.5);
+    assert_near(&found["range"]["x"][0], 0.0);
+    assert_near(&found["last_lap_range"]["x"][0], 0.9);
+    assert_near(&found["last_lap_range"]["x"][1], 2.2);
+}
+
+#[test]
+fn a_disturbance_may_differ_at_the_instant_of_a_jump() {
+    // The highest x needs w high in the jump, and low in between: x = 2*(1.1 + 0.05/ln 2).
+    let found = findings(&edited(DOSED, "-ln(2)*x", "-ln(2)*x - w"), "--periods 20 --samples 0");
+    assert_near(&found["last_lap_range"]["x"][1], 2.2 + 0.1 / 2_f64.ln());
+}
+
+#[test]
+fn a_bound_broken_only_between_two_jumps_is_shown() {
+    let problem = format!("safe.x = [0, 5]{DOSED}[[jump]]\nat = 0\nset.x = 'x + 9'\n[[jump]]\nat = 0\nset.x = 'x - 9'");
+    folder_with(&problem).tubecert("simulate a.toml").exits(0).prints("safe: x LEAVES [0, 5]");
+}
+
+#[test]
+fn a_horizon_ends_the_run_before_its_last_jump() {
+    let problem = format!("horizon = 2\ntarget.x = [0.6, 0.9]{DOSED}");
+    let found = findings(&problem, "");
+    assert_eq!((&found["claim"], &found["end_time"], &found["cycle"]), (&"horizon".into(), &2.0.into(), &Value::Null));
+    assert_near(&found["final_range"]["x"][0], 0.675);
+    assert_near(&found["final_range"]["x"][1], 0.825);
+    let folder = folder_with(&problem);
+    folder.tubecert("simulate a.toml -o a.svg").exits(0).prints("target at the horizon: x was seen in [0.675, 0.825]");
+    folder.tubecert("simulate a.toml --periods 3").exits(2).warns("horizon");
+}
+
+#[test]
+fn kinks_are_followed_closely() {
+    let ramp = "horizon = 3\ndynamics = { x = 'min(t, 1.234)', h = '-sqrt(max(h, 0)) - 0.5' }\ninitial.center = [0, 1]";
+    let found = findings(ramp, "");
+    assert_near(&found["final_range"]["x"][0], 1.234 * (3.0 - 0.617));
+    // The level reaches 0 at t = 2 - ln 3.
+    assert_near(&found["final_range"]["h"][0], -0.5 * (1.0 + 3_f64.ln()));
+}
+
+#[test]
+fn a_target_is_watched_from_its_deadline() {
+    // The worst x is 0.1 + 0.15*exp(-t), which is 0.12 at t = 2.015.
+    let by = |deadline: f64| folder_with(&format!("settle_by = {deadline}\ntarget.x = [-0.12, 0.12]{DECAY}"));
+    by(1.8).tubecert("simulate a.toml").exits(0).prints("target from t = 1.8: x LEAVES");
+    by(2.1).tubecert("simulate a.toml").exits(0).prints("target from t = 2.1: x was seen");
+    by(30.0).tubecert("simulate a.toml").exits(0).prints("target from t = 30: x was seen");
+    by(30.0).tubecert("simulate a.toml --periods 2").exits(0).prints("ends before `settle_by`");
+}
+
+#[test]
+fn a_problem_with_no_period_is_followed_at_its_own_pace() {
+    for rate in [1e-6, 1e6] {
+        let found = findings(&format!("dynamics.x = '{rate}*(2 - x)'\ninitial.center.x = 0"), "");
+        assert_near(&found["cycle"]["point"]["x"], 2.0);
+        assert!((5.0..20.0).contains(&(found["end_time"].as_f64().unwrap() * rate)), "{found}");
+    }
+    let swing = "prove = 'bounds'\ndynamics = { x = 'y', y = '-x' }\ninitial.center = [1, 0]";
+    folder_with(swing).tubecert("simulate a.toml --periods 2").exits(0).prints("none is needed");
+}
+
+#[test]
+fn a_state_that_decays_to_its_bound_is_not_said_to_leave_it() {
+    let batch = "horizon = 30\ndynamics.S = '-20*S/(0.5 + S)'\ninitial.box.S = [15, 16]\nsafe.S = [0, 16]";
+    assert_eq!(findings(batch, "")["bounds"][0]["breach"], Value::Null);
+}
