@@ -161,6 +161,12 @@ impl Attempts<'_> {
     }
 }
 
+fn check_rule(system: &System, options: &Options) -> Result<(), Failure> {
+    let Some(feature) = system.beyond_version_1().filter(|_| options.rule == Rule::Euler) else { return Ok(()) };
+    let finding = format!("rule `euler` does not support {feature}");
+    Err(Failure::new(FailureKind::BadRequest, finding, "leave out --rule, and the search chooses one that does"))
+}
+
 fn check_step(system: &System, options: &Options) -> Result<(), Failure> {
     let Some(step) = options.step else { return Ok(()) };
     let most = limits::EULER_WORK / (2 * (system.dynamics.nodes.len() + system.states.len())) as u64;
@@ -180,6 +186,7 @@ pub fn prove(
 ) -> Result<Certified, Failure> {
     let system =
         System::compile(statement).map_err(|fault| Failure::new(FailureKind::BadRequest, fault.to_string(), ""))?;
+    check_rule(&system, options)?;
     check_step(&system, options)?;
     undefined_at_start(&system)?;
     let orbit =

@@ -159,7 +159,12 @@ impl<'a> Compiler<'a> {
         let low = self.builder.constant(&[part, name, "0"], low)?;
         let high = self.builder.constant(&[part, name, "1"], high)?;
         require(low.low() <= high.high(), &[part, name], || "the low end is above the high end".into())?;
-        Ok(Uncertain { name: name.to_owned(), middle: (low + high) * 0.5, half: (high - low) * 0.5 })
+        Ok(Uncertain {
+            name: name.to_owned(),
+            middle: (low + high) * 0.5,
+            half: (high - low) * 0.5,
+            range: low.hull(high),
+        })
     }
 
     fn uncertain(&mut self) -> Result<Vec<Uncertain>, Fault> {
@@ -170,7 +175,7 @@ impl<'a> Compiler<'a> {
         if let Some(ball) = &self.statement.disturbance_ball {
             require(!ball.names.is_empty(), &["disturbance_ball", "names"], || "the ball has no names".into())?;
             let half = self.radius(&["disturbance_ball", "radius"], &ball.radius)?;
-            all.extend(ball.names.iter().map(|name| Uncertain { name: name.clone(), middle: Interval::ZERO, half }));
+            all.extend(ball.names.iter().map(|name| Uncertain::about(name, Interval::ZERO, half)));
         }
         for Ranged { name, range } in &self.statement.disturbance_box {
             all.push(self.range("disturbance_box", name, range)?);
@@ -189,7 +194,7 @@ impl<'a> Compiler<'a> {
                 let half = self.radius(&["initial", "ball", "radius"], &ball.radius)?;
                 let axes = names.zip(&ball.center).map(|(name, center)| {
                     let middle = self.builder.constant(&["initial", name], center)?;
-                    Ok(Uncertain { name: name.to_owned(), middle, half })
+                    Ok(Uncertain::about(name, middle, half))
                 });
                 (true, ball.center.len(), axes.collect::<Result<_, Fault>>()?)
             }

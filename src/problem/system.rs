@@ -55,11 +55,20 @@ pub enum Scope {
 impl System {
     /// Whether the problem uses something that format version 1 lacks.
     pub fn needs_version_2(&self) -> bool {
-        self.scope != Scope::Convergence
-            || self.settle_by.is_some()
-            || !self.has_period
-            || !self.jumps.is_empty()
-            || self.has_kinks
+        self.beyond_version_1().is_some()
+    }
+
+    /// The first such thing, in words.
+    pub fn beyond_version_1(&self) -> Option<&'static str> {
+        let features = [
+            (self.scope == Scope::Horizon, "a `horizon`"),
+            (self.scope == Scope::Bounds, "prove = \"bounds\""),
+            (self.settle_by.is_some(), "`settle_by`"),
+            (!self.jumps.is_empty(), "a [[jump]]"),
+            (self.has_kinks, "`abs`, `min`, `max` or `clamp`"),
+            (!self.has_period, "a problem with no `period`"),
+        ];
+        features.into_iter().find_map(|(is_used, feature)| is_used.then_some(feature))
     }
 
     /// The same autonomous system, with `scale` times the period.
@@ -78,7 +87,8 @@ impl System {
     pub fn halves(&self, constant: usize) -> [Self; 2] {
         [-1.0, 1.0].map(|side| {
             let mut system = self.clone();
-            let Uncertain { middle, half, .. } = &mut system.uncertain[constant];
+            let Uncertain { middle, half, range, .. } = &mut system.uncertain[constant];
+            *range = middle.hull(if side < 0.0 { range.low() } else { range.high() }.into());
             *half = *half * 0.5;
             *middle = *middle + *half * side;
             system
@@ -106,6 +116,14 @@ pub struct Uncertain {
     pub name: String,
     pub middle: Interval,
     pub half: Interval,
+    /// Holds every value. For a range that ends at 0 it does too, which `middle` and `half` may round past.
+    pub range: Interval,
+}
+
+impl Uncertain {
+    pub(super) fn about(name: &str, middle: Interval, half: Interval) -> Self {
+        Self { name: name.to_owned(), middle, half, range: middle + half * Interval::UNIT }
+    }
 }
 
 /// A stretch of time in which the inputs stay the same, and the state does not jump.

@@ -62,3 +62,20 @@ fn a_version_1_proof_is_never_taken_for_a_problem_that_needs_more() {
         Folder::new().write("a.json", certificate).check("a.json").exits(1).prints("version 2");
     }
 }
+
+#[cfg(feature = "full")]
+#[test]
+fn rule_euler_says_what_it_does_not_support() {
+    let problems = [
+        (format!("horizon = 2{DECAY}"), "a `horizon`"),
+        (format!("prove = 'bounds'{DECAY}"), "prove = \"bounds\""),
+        (format!("settle_by = 9\ntarget.x = [-1, 1]{DECAY}"), "`settle_by`"),
+        (format!("{DECAY}[[jump]]\nat = 0\nset.x = 'x/2'"), "a [[jump]]"),
+        (edited(DECAY, "+ w", "+ abs(w)"), "`abs`"),
+        (edited(DECAY, "period = 1", ""), "a problem with no `period`"),
+    ];
+    for (problem, feature) in problems {
+        let run = Folder::new().write("a.toml", problem).tubecert("certify a.toml --rule euler").exits(2);
+        run.warns(&format!("rule `euler` does not support {feature}"));
+    }
+}
