@@ -1,6 +1,7 @@
 //! Laps of several periods, on the system `x' = -x` with a period of 4.
 
 use tubecert::Rejection;
+use tubecert::arith::UpperBound;
 use tubecert::check::assembly::Derived;
 use tubecert::check::ellipsoid::EllipsoidRule;
 use tubecert::check::{Reason, Stage, derive};
