@@ -8,6 +8,7 @@
 
 pub mod argument;
 pub mod assembly;
+pub mod box_range;
 pub mod claim;
 mod combine;
 pub mod cover;

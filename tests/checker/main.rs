@@ -1,5 +1,6 @@
 //! The checker accepts what is proved, and rejects all else for the right reason.
 
+mod box_range;
 mod corpus;
 mod euler;
 mod expressions;
