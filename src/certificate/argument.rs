@@ -10,6 +10,8 @@ stored! {
         Split(Box<Halves>),
         /// Several arguments about the same cell.
         All(Vec<Argument>),
+        Faces(Box<super::faces::Faces>),
+        Walled(Box<super::faces::Walled>),
     }
 
     /// Halves the range of one unknown constant.
@@ -30,6 +32,8 @@ impl Argument {
     pub fn rules(&self) -> Vec<&'static str> {
         match self {
             Self::Split(halves) => [halves.below.rules(), halves.above.rules()].concat(),
+            Self::Faces(_) => vec!["faces"],
+            Self::Walled(walled) => walled.argument.rules(),
             Self::All(arguments) => arguments.iter().flat_map(Self::rules).collect(),
         }
     }

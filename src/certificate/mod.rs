@@ -1,6 +1,7 @@
 //! The certificate file. Trusted. This file has format version 1, as `docs/certificate.md` specifies it.
 
 mod argument;
+pub mod faces;
 mod read;
 pub mod version2;
 mod write;

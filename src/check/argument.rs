@@ -41,6 +41,11 @@ pub fn verify(system: &System, argument: &Argument, work: &Work) -> Result<Findi
                 rayon::join(|| half(&below, &split.below, "lower"), || half(&above, &split.above, "upper"));
             below?.or(above?, system, work).map_err(|reason| reason.at(format!("the split of `{name}`")))
         }
+        Argument::Faces(proof) => super::faces::verify(system, proof, work),
+        Argument::Walled(walled) => {
+            let findings = verify(system, &walled.argument, work)?;
+            super::faces::walls::verify(system, &walled.walls, findings, work).map_err(|reason| reason.at("the walls"))
+        }
         Argument::All(arguments) => {
             let at_list = |reason: Reason| reason.at("a list of arguments");
             let is_within_limit = (1..=limits::ARGUMENTS).contains(&arguments.len());

@@ -20,7 +20,7 @@ pub struct Precision {
 
 /// Encloses each unknown constant and each disturbance.
 pub fn uncertain_box(system: &System) -> impl Iterator<Item = Interval> {
-    system.uncertain.iter().map(|uncertain| uncertain.middle + uncertain.half * Interval::UNIT)
+    system.uncertain.iter().map(|uncertain| uncertain.range)
 }
 
 /// The work of enclosing one operation. An elementary function sums a series at each end of its argument.

@@ -17,6 +17,7 @@ pub mod delta;
 pub mod ellipsoid;
 pub mod euler;
 pub mod extent;
+pub mod faces;
 pub mod field;
 pub mod findings;
 pub mod linear;

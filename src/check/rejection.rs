@@ -36,6 +36,8 @@ pub enum Reason {
     OutOfPhase,
     CellNotOutside,
     CellNotCovered,
+    /// Rule `faces`: a set is not shown to lie in the section that it is handed to.
+    NotHeld,
     /// The tube's range for a `safe` or `target` bound, which it passes at about this time in the tube.
     Bound {
         part: &'static str,
@@ -120,6 +122,7 @@ impl fmt::Display for Reason {
             Self::TooFewLaps => "its laps are not shown to bring solutions into the cycle tube",
             Self::EntryMisses => "its last section is not shown to lie in the next tube's first",
             Self::OutOfPhase => "it joins the cycle at another phase of the lap than the other entry tubes",
+            Self::NotHeld => "what it hands on is not shown to lie in the next section",
             Self::CellNotOutside => "a cell without a tube is not shown to miss the initial set",
             Self::CellNotCovered => "its first section is not shown to hold its part of the initial set",
             Self::Bound { part, name, range, .. } => {

@@ -17,6 +17,14 @@ pub(super) fn view(system: &System, argument: &Argument, windows: &[Window]) -> 
             };
             below.into_iter().zip(above).map(united).collect()
         }
+        Argument::Faces(proof) => super::faces::view(system, proof, windows),
+        Argument::Walled(walled) => {
+            let ends = |[low, high]: &[Option<f64>; 2]| [low.unwrap_or(f64::MIN), high.unwrap_or(f64::MAX)];
+            let within: Vec<[f64; 2]> = walled.walls.iter().map(ends).collect();
+            let mut view = view(system, &walled.argument, windows);
+            view.iter_mut().flatten().for_each(|snapshot| snapshot.cut_to(&within));
+            view
+        }
         Argument::All(arguments) => {
             let views = arguments.iter().map(|argument| view(system, argument, windows));
             let tightest = views.reduce(|ours, theirs| ours.into_iter().zip(theirs).map(tighter).collect());

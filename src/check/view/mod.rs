@@ -2,6 +2,7 @@
 //! No verdict depends on this.
 
 mod argument;
+mod faces;
 mod snapshot;
 mod tubes;
 mod window;
