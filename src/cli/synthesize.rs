@@ -106,7 +106,11 @@ fn to_json(found: &Synthesized) -> Value {
 fn describe(found: &Synthesized) -> Vec<String> {
     let problem = found.problem();
     let is_periodic = problem.synthesis.as_ref().is_some_and(|request| request.is_periodic);
-    let horizon = if is_periodic { "on the cycle" } else { "over the first period" };
+    let horizon = match problem.statement.horizon {
+        Some(_) => "over the run",
+        None if is_periodic => "on the cycle",
+        None => "over the first period",
+    };
     let mut lines = Vec::new();
     if let Some((objective, value)) = problem.statement.objective.as_ref().zip(found.objective()) {
         let subject = match objective {

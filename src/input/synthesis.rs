@@ -31,6 +31,10 @@ pub(super) fn read(root: &Entry, statement: &Statement) -> Result<Option<Synthes
         table.allow(&["slots", "grid", "domain", "horizon", "average"])?;
         synthesis.grid = table.get("grid").map(|grid| grid.count(2, GRID_POINTS)).transpose()?;
         synthesis.is_periodic = table.get("horizon").map_or(Ok(false), |horizon| is_periodic(&horizon))?;
+        if let Some(horizon) = table.get("horizon").filter(|_| synthesis.is_periodic && statement.horizon.is_some()) {
+            let help = "leave this out, and the objective is taken over the whole run";
+            return Err(horizon.mistake("a problem with a `horizon` has no cycle to optimise").help(help));
+        }
         for axis in table.sorted("domain")? {
             let ends = reader.ends(&axis, axis.range()?)?;
             if ends[0] == ends[1] {
@@ -52,6 +56,11 @@ pub(super) fn read(root: &Entry, statement: &Statement) -> Result<Option<Synthes
 }
 
 fn is_periodic(horizon: &Entry) -> Result<bool, Mistake> {
+    if horizon.expression().is_ok_and(|text| text.parse::<f64>().is_ok()) {
+        return Err(horizon
+            .mistake("`horizon` here is \"first\" or \"periodic\"")
+            .help("the length of a single run goes at the top of the file, above every [table]"));
+    }
     match horizon.string()? {
         "first" => Ok(false),
         "periodic" => Ok(true),

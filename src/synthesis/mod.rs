@@ -57,7 +57,8 @@ impl Synthesized {
     }
 
     /// The objective, if the problem has one. It is simulated with every uncertain quantity at its middle:
-    /// over the first period from the centre of the initial set, or on the cycle if the horizon is periodic.
+    /// from the centre of the initial set, over the first period or up to the problem's `horizon`, or else on the
+    /// cycle if `synthesis.horizon` is periodic.
     pub fn objective(&self) -> Option<f64> {
         self.objective
     }
@@ -65,7 +66,10 @@ impl Synthesized {
     fn new(plant: &Plant, solution: backoff::Solution) -> Result<Self, Failure> {
         let backoff::Solution { pattern, measurement, certified } = solution;
         let (inputs, values) = (&plant.menu.inputs, plant.menu.values(&pattern));
-        let column = |position: usize| values.iter().copied().skip(position).step_by(inputs.len()).collect();
+        let column = |position: usize| {
+            let chosen = values.iter().copied().skip(position).step_by(inputs.len());
+            chosen.chain(std::iter::repeat(inputs[position].value(0))).take(plant.control.durations.len()).collect()
+        };
         let names = inputs.iter().map(|input| plant.control.pattern[input.index].name.clone());
         let means = measurement.carried[plant.states + 1..].iter().map(|total| total / plant.period);
         Ok(Self {
@@ -92,6 +96,6 @@ pub fn unpolished_objective(problem: &Problem) -> Result<Option<f64>, Failure> {
     let watch = Watch::new(Duration::MAX, &|_, _, _| {});
     let task = Task::new(problem, &watch)?;
     let found = seeds::from_center(&judge::Judge::new(&task)?)?;
-    let measured = found.map(|found| reference::measure(&task.plant, &found.pattern)).transpose()?;
+    let measured = found.map(|found| reference::measure(&task.plant, &found.pattern, None)).transpose()?;
     Ok(measured.map(|measurement| task.plant.orientation() * measurement.cost))
 }

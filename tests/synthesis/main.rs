@@ -8,6 +8,7 @@ mod support;
 mod all_starts;
 mod bounds;
 mod command;
+mod events;
 mod examples;
 mod horizons;
 mod optimality;

@@ -70,7 +70,12 @@ impl<'a> AllStarts<'a> {
         let has = |part: Part| plant.limits.iter().any(|limit| limit.part == part);
         let obstacles = [
             (plant.request.is_periodic, "a periodic horizon, on which the start has no bearing"),
-            (has(Part::Target), "a [target], which concerns the cycle and not the first period"),
+            (
+                has(Part::Target) && !plant.has_horizon(),
+                "a [target], which concerns the cycle and not the first period",
+            ),
+            (has(Part::Target), "a [target]"),
+            (plant.repeats(), "a pattern that repeats before the `horizon`"),
             (has(Part::Average), "an `average`, which a value function of the states cannot follow"),
             (plant.system().objective.is_none(), "no [objective]"),
         ];

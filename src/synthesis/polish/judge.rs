@@ -5,6 +5,7 @@ use std::cmp::Ordering;
 use rayon::prelude::*;
 
 use crate::Failure;
+use crate::arith::Interval;
 use crate::simulation::initial_center;
 use crate::synthesis::task::Task;
 use crate::synthesis::task::menu::Pattern;
@@ -15,15 +16,19 @@ use crate::synthesis::trajectories::stepper::period_work;
 
 /// The most slots, over all periods, in which `safe` bounds are watched before the cycle.
 const TRANSIENT_SLOTS: usize = 400;
+/// The most that are followed to reach `settle_by`. By a later deadline, the cycle stands for the solution.
+const DEADLINE_SLOTS: usize = 2_000;
+/// A state that decays to its bound passes it by rounding, up to this share of its scale. The proof decides.
+const PATH_TOLERANCE: f64 = 1e-9;
 /// An average may pass its limit by this share of its size, which is rounding.
 pub const AVERAGE_TOLERANCE: f64 = 1e-10;
 
-/// One limit in one slot of one period, or a limit on an average.
+/// One limit in one stage of one period, or a limit on an average.
 pub struct Check {
     pub limit: usize,
     /// The period's number, or `None` on the cycle.
     pub period: Option<usize>,
-    pub slot: usize,
+    pub stage: usize,
     /// How far the limit is backed off here.
     pub margin: f64,
 }
@@ -77,14 +82,18 @@ pub struct Judge<'a> {
     pub task: &'a Task<'a>,
     /// The periods followed from the initial centre.
     pub periods: usize,
+    /// The first stage, counted through all the periods, that starts no earlier than any `settle_by`.
+    pub first_due: usize,
     pub checks: Vec<Check>,
 }
 
 impl<'a> Judge<'a> {
     pub fn new(task: &'a Task) -> Result<Self, Failure> {
         let (plant, slots) = (&task.plant, task.plant.slots.len());
-        let mut judge = Self { task, periods: if plant.needs_cycle() { 2 } else { 1 }, checks: Vec::new() };
-        if plant.limits.iter().any(|limit| limit.part == Part::Safe) {
+        let periods = if plant.needs_cycle() { 2 } else { 1 };
+        let mut judge = Self { task, periods, first_due: usize::MAX, checks: Vec::new() };
+        let deadline = plant.system().settle_by.map(Interval::low);
+        if plant.needs_cycle() && (deadline.is_some() || plant.limits.iter().any(|limit| limit.part == Part::Safe)) {
             // Watch until the slowest steady pattern has nearly settled.
             let modes = plant.menu.modes(LANES);
             let steady = |k: usize| plant.menu.values(&modes[k]).repeat(slots);
@@ -92,15 +101,32 @@ impl<'a> Judge<'a> {
             let settling = 0.02_f64.ln() / multipliers.into_iter().flatten().fold(0.0, f64::max).ln();
             judge.periods = (settling.ceil() as usize).min(TRANSIENT_SLOTS / slots).max(2);
         }
+        let stages = plant.stages.len();
+        if let Some(deadline) = deadline.filter(|deadline| deadline / plant.period < (DEADLINE_SLOTS / slots) as f64) {
+            let whole = (deadline / plant.period) as usize;
+            let phase = deadline - whole as f64 * plant.period;
+            judge.first_due =
+                whole * stages + plant.slots.partition_point(|slot| slot.start < phase - 1e-9 * plant.period);
+            judge.periods = judge.periods.max(whole + 2);
+        }
+        // Stages are counted through the periods that are followed, and then through one on the cycle.
+        let (cycle, end) = (judge.periods * stages, (judge.periods + usize::from(plant.needs_cycle())) * stages);
         for (number, limit) in plant.limits.iter().enumerate() {
-            let (periods, slots, margin) = match limit.part {
-                Part::Safe => (judge.periods, slots, 0.0),
-                Part::Target => (0, slots, 0.0),
-                Part::Average => (0, 1, -AVERAGE_TOLERANCE * limit.end.abs().max(task.survey.limit_scales[number])),
+            let (watched, margin) = match limit.part {
+                Part::Safe => (0..end, 0.0),
+                Part::Target if plant.has_horizon() => (end - 1..end, 0.0),
+                Part::Target => (judge.first_due.min(cycle)..end, 0.0),
+                Part::Average => {
+                    (cycle..cycle + 1, -AVERAGE_TOLERANCE * limit.end.abs().max(task.survey.limit_scales[number]))
+                }
             };
-            for period in (0..periods).map(Some).chain([None]) {
-                judge.checks.extend((0..slots).map(|slot| Check { limit: number, period, slot, margin }));
-            }
+            let check = |k: usize| Check {
+                limit: number,
+                period: (k < cycle).then_some(k / stages),
+                stage: k % stages,
+                margin,
+            };
+            judge.checks.extend(watched.map(check));
         }
         Ok(judge)
     }
@@ -110,12 +136,13 @@ impl<'a> Judge<'a> {
         let Task { plant, survey, .. } = self.task;
         let (period, states) = (period_work(plant, survey.fine_step), plant.states as f64);
         let cycle = if plant.needs_cycle() { (states + 4.0) * period + 3e4 + 30.0 * states.powi(3) } else { 0.0 };
-        self.periods as f64 * period + cycle + 20.0 * (self.checks.len() + plant.slots.len()) as f64 + 1e3
+        self.periods as f64 * period + cycle + 20.0 * (self.checks.len() + plant.stages.len()) as f64 + 1e3
     }
 
     /// A check's excess over its backed-off limit, in units of its scale.
     pub fn scaled(&self, check: &Check, excess: f64) -> f64 {
-        (excess + check.margin) / self.task.survey.limit_scales[check.limit]
+        let tolerance = if check.limit < self.task.plant.path_limits { PATH_TOLERANCE } else { 0.0 };
+        (excess + check.margin) / self.task.survey.limit_scales[check.limit] - tolerance
     }
 
     /// Follows patterns 0 to `count`, given by their values, and keeps something of the findings on each.
@@ -168,9 +195,8 @@ impl<'a> Judge<'a> {
                 limit if limit.part == Part::Average => {
                     limit.excess(horizon[plant.total_of(limit)][lane] / plant.period)
                 }
-                _ => {
-                    check.period.map_or(&batch.peaks, |k| &peaks[k])[check.slot * plant.path_limits + check.limit][lane]
-                }
+                _ => check.period.map_or(&batch.peaks, |k| &peaks[k])[check.stage * plant.path_limits + check.limit]
+                    [lane],
             };
             let excesses: Vec<f64> = self.checks.iter().map(excess).collect();
             let multiplier = multipliers.map(|multipliers| multipliers[lane]);

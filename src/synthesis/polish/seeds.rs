@@ -29,8 +29,9 @@ pub fn every_pattern(judge: &Judge) -> Option<Vec<Pattern>> {
 
 /// Square waves between the lowest and the highest mode, with this many cycles in a period.
 fn square_waves(plant: &Plant, cycles: usize) -> Vec<Pattern> {
+    let period: f64 = plant.slots.iter().map(|slot| slot.length).sum();
     let wave = |duty: usize, first: bool| {
-        let is_first = |middle: f64| (middle / plant.period * cycles as f64).fract() < duty as f64 / 16.0;
+        let is_first = |middle: f64| (middle / period * cycles as f64).fract() < duty as f64 / 16.0;
         let modes = plant.slots.iter().map(|slot| u64::from(is_first(slot.start + 0.5 * slot.length) == first));
         modes.flat_map(|mode| plant.menu.scattered(mode)).collect()
     };
@@ -52,13 +53,16 @@ fn course<'a>(judge: &'a Judge, period: Option<usize>, home: Option<(Vec<f64>, f
     let plant = &judge.task.plant;
     let mut margins = vec![f64::NEG_INFINITY; plant.slots.len() * plant.path_limits];
     for check in judge.checks.iter().filter(|check| check.period == period && check.limit < plant.path_limits) {
-        margins[check.slot * plant.path_limits + check.limit] = check.margin;
+        margins[check.stage * plant.path_limits + check.limit] = check.margin;
     }
     Course { task: judge.task, margins, home }
 }
 
 /// The best pattern that dynamic programming finds for the first period.
 pub fn from_center(judge: &Judge) -> Result<Option<Scored>, Failure> {
+    if judge.task.plant.repeats() {
+        return Ok(None);
+    }
     let start = initial_center(judge.task.plant.system());
     judge.best(best_patterns(&course(judge, Some(0), None), start.as_slice())?)
 }

@@ -1,10 +1,11 @@
 //! What every stage of synthesis shares.
 //!
-//! The problem becomes a [`plant`], whose inputs take the values of a [`menu`]. A [`survey`] of a few trial
-//! patterns then sets the scales, the steps and the grid.
+//! The problem becomes a [`plant`], whose inputs take the values of a [`menu`] in its [`slots`]. A [`survey`]
+//! of a few trial patterns then sets the scales, the steps and the grid.
 
 pub mod menu;
 pub mod plant;
+pub mod slots;
 pub mod survey;
 
 use super::bellman::grid::Grid;

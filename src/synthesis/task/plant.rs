@@ -1,24 +1,19 @@
 //! The problem in the form that synthesis works with: slots, choices, limits and vector programs.
 
 use std::fmt;
+use std::ops::Range;
 
 use super::menu::{Menu, Pattern};
+use super::slots::{Slot, Timetable};
 use crate::arith::decimal::Rounded;
 use crate::input::Synthesis;
-use crate::problem::{Bound, Control, Goal, Statement, System, constants};
+use crate::problem::{Bound, Control, Goal, Scope, Segment, System};
 use crate::synthesis::trajectories::lanes::{LANES, Lanes, Program, update};
 use crate::{Failure, FailureKind, Problem};
 
 const MOST_SLOTS: usize = 10_000;
 /// The most slots times free inputs and limits. Each such pair takes memory in every lane.
 const MOST_ENTRIES: usize = 200_000;
-
-pub struct Slot {
-    pub start: f64,
-    pub length: f64,
-    /// Every input's value in the problem's own pattern. A free input's is replaced.
-    pub inputs: Vec<f64>,
-}
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Part {
@@ -65,8 +60,12 @@ pub struct Plant<'a> {
     pub request: &'a Synthesis,
     pub control: &'a Control,
     pub states: usize,
+    /// The period, or the horizon.
     pub period: f64,
+    /// These three are the [`Timetable`]'s.
     pub slots: Vec<Slot>,
+    pub stages: Vec<Range<usize>>,
+    pub segments: Vec<Segment>,
     pub menu: Menu,
     /// The `safe` and `target` limits, and after them those on averages.
     pub limits: Vec<Limit>,
@@ -74,24 +73,14 @@ pub struct Plant<'a> {
     pub path_limits: usize,
     /// The derivatives of the states and the totals.
     pub rates: Program,
+    /// The states after each jump.
+    pub jumps: Vec<Program>,
     /// The quantity of each `safe` bound and each `target` bound.
     pub watched: Program,
 }
 
 pub fn bad_request(finding: impl Into<String>, advice: impl Into<String>) -> Failure {
     Failure::new(FailureKind::BadRequest, finding, advice)
-}
-
-fn slots(statement: &Statement, control: &Control) -> Result<Vec<Slot>, Failure> {
-    let values = |texts: &[String]| constants(statement, texts).map_err(|fault| bad_request(fault.message, ""));
-    let inputs = control.pattern.iter().map(|input| values(&input.values)).collect::<Result<Vec<_>, _>>()?;
-    let mut end = 0.0;
-    let slots = values(&control.durations)?.into_iter().enumerate().map(|(k, length)| {
-        let start = end;
-        end += length.middle();
-        Slot { start, length: length.middle(), inputs: inputs.iter().map(|values| values[k].middle()).collect() }
-    });
-    Ok(slots.collect())
 }
 
 fn limits(system: &System, request: &Synthesis) -> Vec<Limit> {
@@ -118,8 +107,10 @@ impl<'a> Plant<'a> {
         }
         let menu = Menu::new(request);
         let most = MOST_SLOTS.min(MOST_ENTRIES / (menu.inputs.len() + limits.len()));
-        if control.durations.len() > most {
-            let finding = format!("synthesis takes at most {most} slots here, not {}", control.durations.len());
+        let Timetable { slots, stages, segments } = Timetable::new(statement, control)?;
+        if stages.len() > most {
+            let span = if stages.len() > slots.len() { " up to the horizon" } else { "" };
+            let finding = format!("synthesis takes at most {most} slots here, not {}{span}", stages.len());
             return Err(bad_request(finding, "use fewer, longer slots"));
         }
         let (mut rates, mut watched) = (Program::new(system), Program::new(system));
@@ -133,13 +124,21 @@ impl<'a> Plant<'a> {
             control.pattern.iter().position(|input| input.name == *name).inspect(|&input| rates.add_input(input));
         }
         system.safe.iter().chain(&system.target).for_each(|bound| watched.add_tape(system, &bound.value));
+        let jumps = system.jumps.iter().map(|jump| {
+            let mut program = Program::new(system);
+            program.add_tape(system, jump);
+            program
+        });
         Ok(Self {
             problem,
             request,
             control,
             states: system.states.len(),
             period: system.period.middle(),
-            slots: slots(statement, control)?,
+            slots,
+            stages,
+            segments,
+            jumps: jumps.collect(),
             menu,
             path_limits: limits.iter().filter(|limit| limit.part != Part::Average).count(),
             limits,
@@ -152,9 +151,19 @@ impl<'a> Plant<'a> {
         &self.problem.system
     }
 
-    /// Whether a pattern has to have an attracting cycle.
+    pub fn has_horizon(&self) -> bool {
+        self.system().scope == Scope::Horizon
+    }
+
+    /// Whether the pattern repeats before a horizon. A choice then acts at several times, which dynamic
+    /// programming cannot follow.
+    pub fn repeats(&self) -> bool {
+        self.stages.len() > self.slots.len()
+    }
+
+    /// Whether a pattern is judged on its cycle too.
     pub fn needs_cycle(&self) -> bool {
-        self.request.is_periodic || self.path_limits > 0
+        !self.has_horizon() && (self.request.is_periodic || self.path_limits > 0)
     }
 
     /// Where a trajectory carries the total of a limit on an average.
@@ -208,8 +217,12 @@ impl<'a> Plant<'a> {
         let mut control = self.control.clone();
         for (k, input) in self.menu.inputs.iter().enumerate() {
             let levels = pattern.iter().skip(k).step_by(self.menu.inputs.len());
-            control.pattern[input.index].values =
-                levels.map(|&level| input.choices[level as usize].text.clone()).collect();
+            // A slot past the horizon gets the lowest value.
+            for (value, &level) in
+                control.pattern[input.index].values.iter_mut().zip(levels.chain(std::iter::repeat(&0)))
+            {
+                value.clone_from(&input.choices[level as usize].text);
+            }
         }
         control
     }

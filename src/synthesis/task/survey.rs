@@ -63,7 +63,7 @@ fn probes(plant: &Plant) -> Vec<Probe> {
     let probe = |pattern: Vec<u32>| {
         let values = menu.values(&pattern);
         let mut passages = follow(plant, &system_under(plant, &values), initial_center(plant.system()), periods);
-        if passages.len() < periods * slots {
+        if passages.len() < periods * plant.stages.len() {
             // The approach to a singularity says nothing of the patterns that matter.
             passages.truncate(passages.len() / 2);
         }
@@ -77,13 +77,13 @@ fn slot_error(plant: &Plant, probes: &[Probe], spreads: &[f64], step: f64) -> f6
     let (mut stepper, width) = (Stepper::new(plant, step), plant.menu.inputs.len());
     let mut worst: f64 = 0.0;
     for number in 0..probes.iter().map(|probe| probe.passages.len()).max().unwrap_or(0) {
-        let slot = number % plant.slots.len();
+        let (stage, slot) = (number % plant.stages.len(), number % plant.slots.len());
         let running = || probes.iter().filter_map(|probe| Some((probe, probe.passages.get(number)?))).enumerate();
         for (lane, (probe, passage)) in running() {
             stepper.place(lane, passage.start.as_slice());
             stepper.choose(lane, &probe.values[slot * width..][..width]);
         }
-        stepper.advance(slot);
+        stepper.advance(stage);
         for (lane, (_, passage)) in running() {
             for (k, (found, exact)) in stepper.carried.iter().zip(&passage.end).enumerate() {
                 let scale = spreads[k] * if k < plant.states { 1.0 } else { plant.period };

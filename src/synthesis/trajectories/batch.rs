@@ -6,6 +6,7 @@ use nalgebra::{Dyn, LU};
 
 use super::lanes::{LANES, Lanes};
 use super::stepper::Stepper;
+use crate::problem::Scope;
 use crate::simulation::linalg::spectral_radius;
 use crate::simulation::{Matrix, Vector};
 use crate::synthesis::task::Task;
@@ -16,13 +17,16 @@ const ITERATIONS: usize = 16;
 const NUDGE: f64 = 1e-6;
 /// A cycle whose largest multiplier is not below this does not count as attracting.
 const MULTIPLIER: f64 = 1.0 - 1e-7;
+/// Where only bounds are claimed, a multiplier within this of 1 will do, as a conserved sum has. Newton's method
+/// is then damped by as much, so that it leaves that sum alone.
+const NEUTRAL: f64 = 1e-3;
 
 pub struct Batch<'a> {
     task: &'a Task<'a>,
     pub stepper: Stepper<'a>,
     /// The value of each free input in each slot.
     values: Vec<Lanes>,
-    /// The stepper's peaks in each slot of the last period.
+    /// The stepper's peaks in each stage of the last period.
     pub peaks: Vec<Lanes>,
 }
 
@@ -44,9 +48,10 @@ impl<'a> Batch<'a> {
     pub fn period(&mut self, states: &[Lanes]) -> Vec<Lanes> {
         self.stepper.restart(states);
         self.peaks.clear();
-        for (slot, mode) in self.values.chunks(self.task.plant.menu.inputs.len()).enumerate() {
+        let modes = self.values.chunks(self.task.plant.menu.inputs.len()).cycle();
+        for (stage, mode) in modes.take(self.task.plant.stages.len()).enumerate() {
             mode.iter().enumerate().for_each(|(position, values)| *self.stepper.input(position) = *values);
-            self.stepper.advance(slot);
+            self.stepper.advance(stage);
             self.peaks.extend(&self.stepper.peaks);
         }
         self.stepper.carried[..states.len()].to_vec()
@@ -63,7 +68,10 @@ impl<'a> Batch<'a> {
         let columns: Vec<Vec<Lanes>> = (0..size).map(nudged).collect();
         let slope = |lane: usize| {
             let map = Matrix::from_fn(size, size, |i, j| (columns[j][i][lane] - ends[i][lane]) / (NUDGE * spreads[i]));
-            Slope { multiplier: spectral_radius(&map), factors: (Matrix::identity(size, size) - map).lu() }
+            let multiplier = spectral_radius(&map);
+            let is_neutral = self.task.plant.system().scope == Scope::Bounds && (multiplier - 1.0).abs() < NEUTRAL;
+            let (multiplier, damping) = if is_neutral { (1.0 - NEUTRAL, NEUTRAL) } else { (multiplier, 0.0) };
+            Slope { multiplier, factors: (Matrix::identity(size, size) * (1.0 + damping) - map).lu() }
         };
         (0..LANES).map(slope).collect()
     }

@@ -1,9 +1,10 @@
 //! Follows one pattern accurately, with the adaptive integrator. Every reported figure comes from here.
 
+use std::ops::Range;
+
 use super::lanes::{LANES, Machine, Program};
-use crate::arith::Interval;
 use crate::certificate::Span;
-use crate::problem::{Segment, System};
+use crate::problem::{Scope, System};
 use crate::simulation::{Integrator, Matrix, Stride, Vector, find_orbit, initial_center};
 use crate::synthesis::task::plant::{Plant, short};
 use crate::{Failure, FailureKind};
@@ -16,10 +17,10 @@ const GAUSS: [(f64, f64); 4] = [
     (0.930_568_155_797_026_3, 0.173_927_422_568_726_93),
 ];
 
-/// A trajectory's way through one slot.
+/// A trajectory's way through one stage.
 pub struct Passage {
     pub start: Vector,
-    /// The states at the end, and then the totals over this slot alone.
+    /// The states at the end, and then the totals over this stage alone.
     pub end: Vec<f64>,
     /// The low and high ends of each state, of the rate of each total, and of each watched quantity.
     pub ranges: Vec<[f64; 2]>,
@@ -36,12 +37,14 @@ pub fn widen(range: &mut [f64; 2], values: &[f64]) {
     }
 }
 
-/// The system under a pattern's values, with a segment for each slot.
+/// The system under a pattern's values, with the plant's segments.
 pub fn system_under(plant: &Plant, values: &[f64]) -> System {
-    let segments = plant.slots.iter().zip(values.chunks(plant.menu.inputs.len())).map(|(slot, mode)| {
-        let mut inputs: Vec<Interval> = slot.inputs.iter().map(|&value| value.into()).collect();
-        plant.menu.inputs.iter().zip(mode).for_each(|(input, &value)| inputs[input.index] = value.into());
-        Segment { start: slot.start.into(), length: slot.length.into(), inputs, jumps: Vec::new() }
+    let stages = plant.stages.iter().zip(values.chunks(plant.menu.inputs.len()).cycle());
+    let segments = stages.flat_map(|(stage, mode)| {
+        plant.segments[stage.clone()].iter().cloned().map(move |mut segment| {
+            plant.menu.inputs.iter().zip(mode).for_each(|(input, &value)| segment.inputs[input.index] = value.into());
+            segment
+        })
     });
     System { segments: segments.collect(), ..plant.system().clone() }
 }
@@ -86,9 +89,9 @@ fn integrate(program: &Program, system: &System, stride: &Stride) -> Vec<(f64, [
 /// The passages of some periods, as far as the trajectory and its totals can be followed.
 pub fn follow(plant: &Plant, system: &System, start: Vector, periods: usize) -> Vec<Passage> {
     let mut integrator = Integrator::new(system, start);
-    let mut passage = |slot: usize| {
+    let mut passage = |stage: &Range<usize>| {
         let (start, mut strides) = (integrator.state.clone(), Vec::new());
-        integrator.advance(Span(slot, 0.0, 1.0), &[], &mut strides).ok()?;
+        stage.clone().try_for_each(|segment| integrator.advance(Span(segment, 0.0, 1.0), &[], &mut strides)).ok()?;
         let mut end = integrator.state.as_slice().to_vec();
         end.resize(plant.rates.outputs(), 0.0);
         let mut ranges = vec![EMPTY_RANGE; end.len() + plant.watched.outputs()];
@@ -109,7 +112,7 @@ pub fn follow(plant: &Plant, system: &System, start: Vector, periods: usize) -> 
         }
         end.iter().all(|value| value.is_finite()).then_some(Passage { start, end, ranges, transition })
     };
-    (0..periods).flat_map(|_| 0..plant.slots.len()).map_while(&mut passage).collect()
+    (0..periods).flat_map(|_| &plant.stages).map_while(&mut passage).collect()
 }
 
 /// What a pattern achieves over the horizon, with nothing uncertain.
@@ -119,19 +122,22 @@ pub struct Measurement {
     pub carried: Vec<f64>,
 }
 
-pub fn measure(plant: &Plant, pattern: &[u32]) -> Result<Measurement, Failure> {
+/// `cycle` is where the judge found the pattern's cycle to start. It serves if none has to attract.
+pub fn measure(plant: &Plant, pattern: &[u32], cycle: Option<&[f64]>) -> Result<Measurement, Failure> {
     let system = system_under(plant, &plant.menu.values(pattern));
     let mut start = initial_center(&system);
     if plant.request.is_periodic {
         let orbit = find_orbit(&system, start, None).ok().filter(|orbit| orbit.periods == 1);
         let finding = "under the best pattern found, the initial centre does not settle on a cycle of one period";
         let advice = "start nearer the cycle that is wanted, or allow fewer values of the inputs";
-        start = orbit.ok_or(Failure::new(FailureKind::NoPattern, finding, advice))?.strides[0].start.clone();
+        let neutral = cycle.filter(|_| system.scope == Scope::Bounds).map(Vector::from_row_slice);
+        let found = orbit.map(|orbit| orbit.strides[0].start.clone()).or(neutral);
+        start = found.ok_or(Failure::new(FailureKind::NoPattern, finding, advice))?;
     }
     let passages = follow(plant, &system, start, 1);
-    if let Some(slot) = plant.slots.get(passages.len()) {
-        let finding =
-            format!("under the best pattern found, the solution fails soon after t = {}", short(slot.start, 6));
+    if let Some(stage) = plant.stages.get(passages.len()) {
+        let time = plant.segments[stage.start].start.middle();
+        let finding = format!("under the best pattern found, the solution fails soon after t = {}", short(time, 6));
         return Err(Failure::new(
             FailureKind::NoPattern,
             finding,

@@ -1,16 +1,18 @@
-//! Follows many trajectories together through a slot, by the classical Runge–Kutta method.
+//! Follows many trajectories together through a stage, by the classical Runge–Kutta method.
 
 use super::lanes::{LANES, Lanes, Machine, update};
-use crate::synthesis::task::plant::Plant;
+use crate::synthesis::task::plant::{Part, Plant};
 
 pub struct Stepper<'a> {
     plant: &'a Plant<'a>,
     longest_step: f64,
     rates: Machine<'a>,
+    jumps: Vec<Machine<'a>>,
     watched: Machine<'a>,
     /// The states and the totals.
     pub carried: Vec<Lanes>,
-    /// For each `safe` and `target` limit, its largest excess at the ends of the last slot's steps.
+    /// For each `safe` and `target` limit, its largest excess at the ends of the last stage's steps and on both
+    /// sides of its jumps. At a horizon, a target's is that at the end alone.
     pub peaks: Vec<Lanes>,
     /// The weighted sum of a step's slopes.
     slopes: Vec<Lanes>,
@@ -26,7 +28,10 @@ fn steps(length: f64, longest_step: f64) -> f64 {
 pub fn period_work(plant: &Plant, longest_step: f64) -> f64 {
     let stage = plant.rates.work() + 2.0 * plant.rates.outputs() as f64;
     let step = 4.0 * stage + plant.watched.work() + 4.0 * plant.path_limits as f64;
-    plant.slots.iter().map(|slot| step * steps(slot.length, longest_step) + 20.0).sum()
+    let jumps =
+        |jumps: &[usize]| jumps.iter().map(|&jump| plant.jumps[jump].work() + plant.watched.work()).sum::<f64>();
+    let segments = plant.segments.iter();
+    segments.map(|segment| step * steps(segment.length.middle(), longest_step) + jumps(&segment.jumps) + 20.0).sum()
 }
 
 impl<'a> Stepper<'a> {
@@ -34,7 +39,8 @@ impl<'a> Stepper<'a> {
         let carried = vec![[0.0; LANES]; plant.rates.outputs()];
         let (rates, watched) = (Machine::new(&plant.rates), Machine::new(&plant.watched));
         let [peaks, trial] = [plant.path_limits, plant.states].map(|count| vec![[0.0; LANES]; count]);
-        Self { plant, longest_step, rates, watched, slopes: carried.clone(), carried, peaks, trial }
+        let jumps = plant.jumps.iter().map(Machine::new).collect();
+        Self { plant, longest_step, rates, jumps, watched, slopes: carried.clone(), carried, peaks, trial }
     }
 
     /// Puts the lanes at these states, with no totals.
@@ -61,9 +67,9 @@ impl<'a> Stepper<'a> {
         values.iter().enumerate().for_each(|(position, &value)| self.input(position)[lane] = value);
     }
 
-    /// Follows a slot, with the free inputs as they were last set.
-    pub fn advance(&mut self, slot: usize) {
-        let (plant, slot) = (self.plant, &self.plant.slots[slot]);
+    /// Follows a stage, with the free inputs as they were last set.
+    pub fn advance(&mut self, stage: usize) {
+        let (plant, slot) = (self.plant, &self.plant.slots[stage % self.plant.slots.len()]);
         for ((lanes, &value), choices) in self.rates.inputs().iter_mut().zip(&slot.inputs).zip(&plant.request.choices) {
             if choices.is_empty() {
                 lanes.fill(value);
@@ -71,14 +77,36 @@ impl<'a> Stepper<'a> {
         }
         self.watched.inputs().copy_from_slice(self.rates.inputs());
         self.peaks.fill([f64::NEG_INFINITY; LANES]);
-        self.watch(slot.start);
-        let count = steps(slot.length, self.longest_step);
-        let length = slot.length / count;
-        for k in 0..count as usize {
-            let time = slot.start + k as f64 * length;
-            self.step(time, length);
-            self.watch(time + length);
+        let segments = &plant.segments[plant.stages[stage].clone()];
+        self.watch(segments[0].start.middle());
+        for segment in segments {
+            let start = segment.start.middle();
+            for &jump in &segment.jumps {
+                self.jump(jump, start);
+                self.watch(start);
+            }
+            let count = steps(segment.length.middle(), self.longest_step);
+            let length = segment.length.middle() / count;
+            for k in 0..count as usize {
+                let time = start + k as f64 * length;
+                self.step(time, length);
+                self.watch(time + length);
+            }
         }
+        if plant.has_horizon() && stage + 1 == plant.stages.len() {
+            let targets = self.peaks.iter_mut().zip(&plant.limits).filter(|(_, limit)| limit.part == Part::Target);
+            targets.for_each(|(peak, _)| peak.fill(f64::NEG_INFINITY));
+            self.watch(plant.period);
+        }
+    }
+
+    fn jump(&mut self, jump: usize, time: f64) {
+        let (machine, states) = (&mut self.jumps[jump], &mut self.carried[..self.plant.states]);
+        machine.time().fill(time);
+        machine.inputs().copy_from_slice(self.rates.inputs());
+        machine.states().copy_from_slice(states);
+        machine.run();
+        states.iter_mut().enumerate().for_each(|(k, state)| *state = *machine.output(k));
     }
 
     fn step(&mut self, time: f64, length: f64) {
