@@ -25,7 +25,8 @@ pub mod problem;
 
 // The untrusted part.
 #[cfg(feature = "full")]
-mod diagnosis;
+#[doc(hidden)]
+pub mod diagnosis;
 #[cfg(feature = "full")]
 mod options;
 #[cfg(feature = "full")]

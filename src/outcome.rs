@@ -35,7 +35,7 @@ pub struct Failure {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum FailureKind {
-    /// A simulated trajectory breaks a bound or diverges, or no attracting cycle was found.
+    /// A simulated trajectory breaks a bound or diverges, or solutions do not seem to converge.
     LooksFalse,
     /// The claim looks true, but the tube grew too much.
     TubeTooWide,

@@ -1,13 +1,24 @@
 //! Finds the operation that is undefined, or not smooth, on a box of states.
 
-use crate::arith::Interval;
+use super::advice::{either, shrink};
+use super::text::{number, range_text, state_text};
+use crate::arith::{Function, Interval};
 use crate::check::cover::Region;
+use crate::input::text::shortened;
 use crate::problem::{Kind, Op, System};
-use crate::simulation::Stall;
+use crate::simulation::{Stall, Vector};
 use crate::{Failure, FailureKind};
 
-use super::text::{number, range_text, state_text};
-use crate::input::text::shortened;
+/// How often the initial set is halved along each state before a fault counts as real, and not as overestimation.
+const HALVINGS: usize = 24;
+/// The most boxes that are looked at, for each state.
+const BOXES: usize = 200;
+/// An argument that passes 0 by less than this share of its range may do so through rounding alone.
+const ROUNDING: f64 = 1e-9;
+/// The boxes about a state in which a fault is sought, as shares of its size. A trajectory stalls just short of one.
+const REACHES: [f64; 3] = [1e-9, 1e-6, 1e-3];
+/// A state that has grown by the first factor when it stalls has diverged. Past the second, no other cause is sought.
+const DIVERGENCE: [f64; 2] = [10.0, 1e8];
 
 /// The value of each operation, with the states in a box and each uncertain quantity anywhere.
 fn values(system: &System, segment: usize, time: Interval, states: impl Iterator<Item = Interval>) -> Vec<Interval> {
@@ -18,11 +29,11 @@ fn values(system: &System, segment: usize, time: Interval, states: impl Iterator
     values
 }
 
-/// The first operation that fails on an argument that is itself defined, and that argument.
+/// The first operation that is undefined or has no slope on an argument that is itself defined, and that argument.
 fn first_fault(system: &System, values: &[Interval]) -> Option<(usize, usize)> {
     system.dynamics.nodes.iter().enumerate().find_map(|(k, node)| {
         let (argument, value) = match node.op {
-            Op::Apply(function, a) if node.kind > Kind::Fixed => (a, function.series(values[a], 1)[1] + values[k]),
+            Op::Apply(function, a) if node.kind > Kind::Fixed => (a, values[k].if_defined(function.slope(values[a]))),
             Op::Apply(_, a) | Op::Div(_, a) => (a, values[k]),
             _ => return None,
         };
@@ -30,72 +41,108 @@ fn first_fault(system: &System, values: &[Interval]) -> Option<(usize, usize)> {
     })
 }
 
-/// Fails if the equations are undefined on the initial set, however finely it is cut.
-pub fn undefined_at_start(system: &System) -> Result<(), Failure> {
+/// Whether an operation is defined at the very edge of its domain, which a solution may therefore touch.
+fn is_root(system: &System, node: usize) -> bool {
+    match system.dynamics.nodes[node].op {
+        Op::Apply(Function::Power(exponent), _) => exponent.low() > 0.0,
+        op => matches!(op, Op::Apply(Function::Sqrt, _)),
+    }
+}
+
+fn undefined(system: &System, node: usize, argument: Interval, place: &str) -> Failure {
+    let expression = shortened(system.dynamics.nodes[node].text(), 120);
+    let finding = format!(
+        "`{expression}` may be undefined or not smooth {place}: its argument, or its divisor, ranges over {}",
+        range_text(argument)
+    );
+    let rewrite = Some("rewrite the expression to be smooth there".to_owned());
+    Failure::new(FailureKind::Undefined, finding, either([rewrite, shrink(system, true)]))
+}
+
+/// A fault on the initial set that lasts however finely that is cut. If `may_touch`, a root of 0 is none.
+fn fault_at_start(system: &System, may_touch: bool) -> Option<Failure> {
+    // The equations first see the state after any jump at 0.
+    if !system.segments[0].jumps.is_empty() {
+        return None;
+    }
     let on = |region: &Region| {
         let sides = region.0.iter().zip(&system.initial.axes);
-        values(
-            system,
-            0,
-            Interval::ZERO,
-            sides.map(|(&[low, high], axis)| axis.middle + axis.half * Interval::new(low, high)),
-        )
+        let states = sides.map(|(&[low, high], axis)| axis.middle + axis.half * Interval::new(low, high));
+        values(system, 0, Interval::ZERO, states)
     };
-    let states = system.states.len();
+    let (states, whole) = (system.states.len(), on(&Region::whole(system)));
     let mut pending = vec![(Region::whole(system), 0)];
-    for _ in 0..200 * states {
-        let Some((region, depth)) = pending.pop() else { break };
-        match first_fault(system, &on(&region)).filter(|_| !region.is_outside(system)) {
-            Some((node, argument)) if depth == 24 * states => {
-                let whole = on(&Region::whole(system))[argument];
-                let range = if whole.is_defined() { whole } else { on(&region)[argument] };
-                return Err(undefined(system.dynamics.nodes[node].text(), range, "on the initial set, at t = 0"));
-            }
-            Some(_) => pending.extend(region.halves(depth % states).map(|half| (half, depth + 1))),
-            None => {}
+    for _ in 0..BOXES * states {
+        let (region, depth) = pending.pop()?;
+        let values = on(&region);
+        let Some((node, argument)) = first_fault(system, &values).filter(|_| !region.is_outside(system)) else {
+            continue;
+        };
+        let range = if whole[argument].is_defined() { whole[argument] } else { values[argument] };
+        if may_touch && is_root(system, node) && values[argument].low() >= -ROUNDING * range.magnitude() {
+            continue;
+        } else if depth == HALVINGS * states {
+            return Some(undefined(system, node, range, "on the initial set, at t = 0"));
         }
+        pending.extend(region.halves(depth % states).map(|half| (half, depth + 1)));
     }
-    Ok(())
+    None
 }
 
-/// Why a trajectory, described by `whose`, could not be continued.
+/// Fails if the equations are undefined on the initial set.
+pub fn undefined_at_start(system: &System) -> Result<(), Failure> {
+    fault_at_start(system, true).map_or(Ok(()), Err)
+}
+
+/// The failure, if the equations have no slope somewhere on the initial set.
+pub fn unsmooth_at_start(system: &System) -> Option<Failure> {
+    fault_at_start(system, false)
+}
+
+/// The size of a state in the initial set.
+fn first_size(system: &System, state: usize) -> f64 {
+    system.initial.axes[state].middle.magnitude() + system.initial.axes[state].half.magnitude()
+}
+
+/// An operation that fails right beside a state, in a segment and at a time, and the range of its argument.
+fn fault_near(system: &System, (segment, time): (usize, f64), state: &Vector) -> Option<(usize, Interval)> {
+    let period = system.period.middle();
+    REACHES.into_iter().find_map(|reach| {
+        let side = |(i, &x): (usize, &f64)| Interval::within(reach * x.abs().max(first_size(system, i))) + x;
+        let phase = Interval::within(reach * period) + time % period;
+        let values = values(system, segment, phase, state.iter().enumerate().map(side));
+        first_fault(system, &values).map(|(node, argument)| (node, values[argument]))
+    })
+}
+
+/// The failure, if the trajectory that `whose` describes is right beside a fault at this state.
+pub fn undefined_at(system: &System, when: (usize, f64), state: &Vector, whose: &str) -> Option<Failure> {
+    let (node, argument) = fault_near(system, when, state)?;
+    let place = format!("on {whose}, near t = {} and {}", number(when.1), state_text(system, state));
+    Some(undefined(system, node, argument, &place))
+}
+
+/// Whether a trajectory may have stalled only because rounding took it past the edge of a root's domain.
+pub fn is_at_root(system: &System, stall: &Stall) -> bool {
+    fault_near(system, (stall.segment, stall.time), &stall.state).is_some_and(|(node, _)| is_root(system, node))
+}
+
+/// Why a trajectory, described by `whose`, could not be continued. It looks false only if it diverges.
 pub fn of_stall(system: &System, stall: &Stall, whose: &str) -> Failure {
-    let time = number(stall.time);
-    let first = |i: usize| system.initial.axes[i].middle.magnitude() + system.initial.axes[i].half.magnitude();
-    let growth = stall.state.map_with_location(|i, _, x| x.abs() / if first(i) > 0.0 { first(i) } else { 1.0 });
-    let phase = stall.time % system.period.middle();
-    for reach in [1e-9, 1e-6, 1e-3].into_iter().filter(|_| growth.max() < 1e8) {
-        let around = stall.state.iter().enumerate().map(|(i, &x)| Interval::within(reach * x.abs().max(first(i))) + x);
-        let values = values(system, stall.segment, Interval::within(reach * system.period.middle()) + phase, around);
-        if let Some((node, argument)) = first_fault(system, &values) {
-            let place = format!("on {whose}, near t = {time} and {}", state_text(system, &stall.state));
-            return undefined(system.dynamics.nodes[node].text(), values[argument], &place);
-        }
+    let size = |i: usize| Some(first_size(system, i)).filter(|&size| size > 0.0).unwrap_or(1.0);
+    let (i, growth) = stall.state.map_with_location(|i, _, x| x.abs() / size(i)).argmax();
+    if growth < DIVERGENCE[1]
+        && let Some(failure) = undefined_at(system, (stall.segment, stall.time), &stall.state, whose)
+    {
+        return failure;
     }
-    let (i, largest) = growth.argmax();
-    let (name, value) = (&system.states[i], number(stall.state[i]));
-    let finding = match largest > 10.0 {
-        true => format!("the claim looks false: {whose} diverges near t = {time}, where {name} reaches {value}"),
-        false => format!("{whose} cannot be followed past t = {time}, at {}", state_text(system, &stall.state)),
-    };
-    let kind = if largest > 10.0 { FailureKind::LooksFalse } else { FailureKind::TubeTooWide };
-    Failure::new(
-        kind,
-        finding,
-        format!("check the signs in the equation of {name}, and look at it with `tubecert simulate`"),
-    )
-}
-
-pub fn undefined(expression: &str, argument: Interval, place: &str) -> Failure {
-    let expression = shortened(expression, 120);
-    let finding = match argument.is_defined() {
-        true => format!(
-            "`{expression}` may be undefined or not smooth {place}: its argument, or its divisor, ranges over {}",
-            range_text(argument)
-        ),
-        false => format!("`{expression}` overflows {place}"),
-    };
-    let advice =
-        "keep the initial set and the disturbance away from there, or rewrite the expression to be smooth there";
-    Failure::new(FailureKind::Undefined, finding, advice)
+    let (name, value, time) = (&system.states[i], number(stall.state[i]), number(stall.time));
+    let look = "look at it with `tubecert simulate`";
+    if growth > DIVERGENCE[0] {
+        let finding = format!("{whose} diverges near t = {time}, where {name} reaches {value}");
+        let advice = format!("check the signs in the equation of {name}, and {look}");
+        return Failure::new(FailureKind::LooksFalse, finding, advice);
+    }
+    let finding = format!("{whose} cannot be followed past t = {time}, at {}", state_text(system, &stall.state));
+    Failure::new(FailureKind::TubeTooWide, finding, look)
 }

@@ -5,7 +5,7 @@ use crate::arith::decimal::Rounded;
 use crate::problem::System;
 use crate::simulation::Vector;
 
-fn with_digits(value: f64, digits: usize) -> String {
+pub fn with_digits(value: f64, digits: usize) -> String {
     Rounded(format!("{value:.*e}", digits - 1).parse().unwrap_or(value)).to_string()
 }
 

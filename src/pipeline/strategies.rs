@@ -5,7 +5,7 @@ use std::time::Instant;
 use super::seal::seal;
 use crate::certificate::limits;
 use crate::check::{Rejection, Stage};
-use crate::diagnosis::{falsify, of_no_orbit, of_setback, undefined_at_start};
+use crate::diagnosis::{Hunt, Shortfall, explain, undefined_at_start};
 use crate::problem::{Statement, System};
 use crate::search::ellipsoid::{Aim, Ellipsoids};
 use crate::search::entry::Approach;
@@ -13,7 +13,6 @@ use crate::search::euler::{Balls, foreseen_radius};
 use crate::search::scene::Scene;
 use crate::search::setback::{Cause, Setback};
 use crate::search::tube::Builder;
-use crate::simulation::{NoOrbit, Orbit, find_orbit, initial_center};
 use crate::{Certified, Failure, FailureKind, Options, Rule};
 
 /// How many parts the initial set may be split into: by a strategy that only tests an idea, by one that is
@@ -27,8 +26,6 @@ const CELLS_BEFORE_HUNT: usize = 8;
 const HUNT_DIVISOR: u32 = 5;
 /// After a success, rule `euler` is tried too if its foreseen radius is smaller by this factor.
 const WORTHWHILE_TIGHTENING: f64 = 1.1;
-/// A multiplier this near 1 cannot be told from it by simulation.
-const NEUTRAL_MULTIPLIER: f64 = 1.0 - 1e-6;
 
 /// What builds the tubes.
 #[derive(Clone, Copy)]
@@ -70,6 +67,7 @@ struct Attempts<'a> {
     scene: &'a Scene<'a>,
     options: &'a Options,
     most_cells: usize,
+    hunt: Hunt<'a>,
     /// The setback that best explains a failure.
     setback: Option<Setback>,
 }
@@ -81,16 +79,15 @@ impl Attempts<'_> {
     /// Keeps a setback. The first prompts a hunt for a trajectory that makes further effort pointless.
     fn note(&mut self, setback: Setback) -> Attempt {
         if self.scene.is_late() {
-            let first = self.setback.take().map(|first| Setback { is_late: true, ..first });
-            let setback = first.unwrap_or(Setback { cause: Cause::TimedOut, ..setback });
-            return Err(of_setback(self.scene.system, &setback, self.options));
+            let setback = self.setback.take().or(Some(Setback { cause: Cause::TimedOut, ..setback }));
+            return Err(explain(
+                &self.hunt,
+                &Shortfall { setback, is_late: true, ..Shortfall::default() },
+                self.options,
+            ));
         }
         if self.setback.as_ref().is_none_or(|first| first.stage != Stage::Entry && setback.stage == Stage::Entry) {
-            falsify(
-                self.scene,
-                &setback,
-                self.scene.deadline.min(Instant::now() + self.options.timeout / HUNT_DIVISOR),
-            )?;
+            self.hunt.thorough(self.scene.deadline.min(Instant::now() + self.options.timeout / HUNT_DIVISOR))?;
             self.setback = Some(setback);
         }
         Ok(None)
@@ -189,17 +186,16 @@ pub fn prove(
     check_rule(&system, options)?;
     check_step(&system, options)?;
     undefined_at_start(&system)?;
-    let orbit =
-        find_orbit(&system, initial_center(&system), Some(deadline)).map_err(|none| of_no_orbit(&system, &none))?;
+    let mut hunt = Hunt::new(&system);
+    hunt.quick(deadline)?;
+    let Some(orbit) = hunt.cycle(deadline).cloned() else {
+        hunt.thorough(deadline)?;
+        return Err(explain(&hunt, &Shortfall { is_late: Instant::now() > deadline, ..Shortfall::default() }, options));
+    };
     let scene = Scene::new(&system, orbit, deadline);
-    let mut attempts = Attempts { statement, scene: &scene, options, most_cells, setback: None };
-    attempts.run()?.ok_or_else(|| {
-        let setback =
-            attempts.setback.unwrap_or_else(|| Setback::new(Stage::Cycle, 0.0, scene.point().as_slice(), Cause::Steps));
-        let Orbit { periods, multiplier, .. } = scene.orbit;
-        match multiplier > NEUTRAL_MULTIPLIER {
-            true => of_no_orbit(&system, &NoOrbit::Repelling { periods, multiplier }),
-            false => of_setback(&system, &setback, options),
-        }
+    let mut attempts = Attempts { statement, scene: &scene, options, most_cells, hunt, setback: None };
+    let certified = attempts.run()?;
+    certified.ok_or_else(|| {
+        explain(&attempts.hunt, &Shortfall { setback: attempts.setback, ..Shortfall::default() }, options)
     })
 }

@@ -19,13 +19,11 @@ pub struct Setback {
     /// The tube's centre.
     pub state: Vector,
     pub cause: Cause,
-    /// Whether time ran out while trying to get round it.
-    pub is_late: bool,
 }
 
 impl Setback {
     pub fn new(stage: Stage, time: f64, state: &[f64], cause: Cause) -> Self {
-        Self { stage, time, state: Vector::from_column_slice(state), cause, is_late: false }
+        Self { stage, time, state: Vector::from_column_slice(state), cause }
     }
 
     /// The same, in a tube that had already run for some time.

@@ -14,6 +14,7 @@ mod survey;
 mod time_scale;
 mod timeline;
 
+pub(crate) use chance::Chance;
 pub(crate) use ensemble::{Ensemble, Request, Role, Trajectory, affordable_periods};
 pub use flow::{Flow, value as function_value};
 pub use integrator::{Integrator, Stall, Stride};

@@ -83,7 +83,8 @@ pub fn find_orbit(system: &System, start: Vector, deadline: Option<Instant>) -> 
             let apart = |difference: Vector| distance(&difference, &integrator.magnitudes);
             let ((limit, map, residual), (earlier, ..)) = (predict(last), predict(last - periods));
             let multiplier = spectral_radius(&map);
-            if multiplier >= 1.0 - 1e-9 && apart(residual) < 1e-12 {
+            // The last whole lap may be long past, and look still only beside what the state has grown to since.
+            if multiplier >= 1.0 - 1e-9 && apart(residual).max(apart(&states[done] - &states[done - periods])) < 1e-12 {
                 return Err(NoOrbit::Repelling { periods: periods as u32, multiplier });
             }
             if let (true, Some(limit), Some(earlier)) = (multiplier < 1.0, limit, earlier)

@@ -63,7 +63,7 @@ fn a_broken_bound_is_shown() {
 
 #[test]
 fn a_system_with_no_cycle_is_explained_and_still_drawn() {
-    for (derivative, reason) in [("x^2", "diverges"), ("ln(x - 4)", "undefined"), ("0*x", "does not attract")] {
+    for (derivative, reason) in [("x^2", "diverges"), ("ln(x - 4)", "undefined"), ("0*x", "not attracting")] {
         let folder = folder_with(&edited(FORCED, "-x/2 + cos(t) + sin(t)/2", derivative));
         folder.tubecert("simulate a.toml -o a.svg -o a.csv").exits(0).prints("No attracting cycle").prints(reason);
         assert!(!folder.read("a.svg").contains("NaN") && !folder.read("a.csv").contains("NaN"));

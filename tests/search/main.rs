@@ -4,6 +4,7 @@
 mod support;
 
 mod closed_forms;
+mod diagnosis;
 mod euler;
 mod examples;
 mod failures;

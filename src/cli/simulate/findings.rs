@@ -3,6 +3,7 @@
 use serde_json::{Map, Value, json};
 
 use crate::cli::summary::aligned;
+use crate::diagnosis::why_no_cycle;
 use crate::input::text::shortened;
 use crate::problem::{Objective, Scope, Statement};
 use crate::report::labels::{about, counted, label};
@@ -20,25 +21,6 @@ pub struct Findings<'a> {
     first_period: Option<f64>,
 }
 
-fn explained(failure: &NoOrbit) -> String {
-    match failure {
-        NoOrbit::Stalled(stall) => {
-            format!("the trajectory diverges, or the equations are undefined, at t = {}", about(stall.time, 6))
-        }
-        NoOrbit::Repelling { periods, multiplier } => format!(
-            "the trajectory repeats after {}, but does not attract its neighbours: its largest multiplier is {}",
-            counted(*periods, "period"),
-            about(*multiplier, 4)
-        ),
-        NoOrbit::Unsettled { states, multiplier } => format!(
-            "the trajectory has not settled after {}, and gaps change by a factor of {} each period",
-            counted(states.len().saturating_sub(1) as u64, "period"),
-            about(*multiplier, 4)
-        ),
-        NoOrbit::TimedOut => "the trajectory had not settled when time ran out".into(),
-    }
-}
-
 fn range([low, high]: [f64; 2]) -> String {
     format!("[{}, {}]", about(low, 6), about(high, 6))
 }
@@ -54,7 +36,7 @@ impl<'a> Findings<'a> {
             Err(NoOrbit::Unsettled { .. }) if !ensemble.system.has_period => {
                 Err("the trajectory does not come to rest, and with no period only an equilibrium is sought".into())
             }
-            Err(failure) => Err(explained(failure)),
+            Err(failure) => Err(why_no_cycle(ensemble.system, failure, "the trajectory")),
         });
         Self { statement, ensemble, cycle, first_period: first_period_objective(ensemble.system) }
     }
