@@ -40,6 +40,7 @@ impl Derived {
             entry: Some(Entry {
                 periods: self.periods,
                 lap_periods: self.periods.into(),
+                tube_periods: self.periods,
                 after_periods: self.entry_periods,
                 time: self.entry_time.high(),
             }),

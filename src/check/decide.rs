@@ -107,6 +107,7 @@ pub fn figures(system: &System, scale: f64, findings: Findings) -> Result<Proved
     let entry = Entry {
         periods: findings.periods * longer as u32,
         lap_periods: u64::from(findings.periods) * repeats as u64,
+        tube_periods: findings.periods,
         after_periods: findings.entry_laps * u64::from(findings.periods),
         time: findings.entry_time(system).high().max(target_time.unwrap_or(0.0)),
     };

@@ -11,6 +11,7 @@ pub mod assembly;
 pub mod box_range;
 pub mod claim;
 mod combine;
+pub mod cost;
 pub mod cover;
 pub mod decide;
 pub mod delta;
@@ -23,7 +24,7 @@ pub mod findings;
 pub mod linear;
 pub mod printed;
 pub mod proved;
-mod radius;
+pub mod radius;
 mod rejection;
 pub mod section;
 pub mod tube;
@@ -82,6 +83,7 @@ pub fn derive(system: &System, proof: &Proof) -> Result<Derived, Rejection> {
     if system.needs_version_2() {
         return Err(Reason::Malformed("it needs format version 2".into()).at("the problem"));
     }
+    Work::new(limits::WORK).spend(cost::of_proof(system, proof)).map_err(|reason| reason.at("the proof"))?;
     match proof {
         Proof::Ellipsoid(tubes) => assembly::verify(system, &ellipsoid::EllipsoidRule, tubes),
         Proof::Euler(proof) => {

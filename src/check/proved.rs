@@ -26,6 +26,8 @@ pub struct Entry {
     pub periods: u32,
     /// The same in the proof's periods, which its `scale` may have made longer or shorter.
     pub lap_periods: u64,
+    /// The proof's periods after which its tube repeats. They divide `lap_periods`.
+    pub tube_periods: u32,
     /// Solutions are in the tube after this many of the proof's periods.
     pub after_periods: u64,
     /// The entry time: the end of those periods, or the target's time if that is later.
