@@ -16,7 +16,13 @@ Examples:
   tubecert export tank.cert.json --times 0,0.5,2*pi
   tubecert export tank.cert.json --format csv -o tube.csv
 
-At each time, every solution lies in one of the ellipsoids (y - center)' inverse(shape) (y - center) <= 1.";
+At each time, every solution lies in one of the ellipsoids (y - center)' inverse(shape) (y - center) <= 1,
+and also in that ellipsoid's box, from low to high.";
+
+/// The default times: in each period, at most before the entry time, and in a run to a horizon.
+const PERIOD_TIMES: u32 = 20;
+const ENTRY_TIMES: u32 = 2000;
+const RUN_TIMES: u32 = 200;
 
 /// Check a certificate, and print its tube's section at chosen times
 #[derive(clap::Args)]
@@ -25,7 +31,7 @@ pub struct Arguments {
     /// The certificate
     #[arg(value_name = "CERT")]
     certificate: PathBuf,
-    /// Times from 0 on, as numbers or constant expressions [default: evenly through the entry and one lap]
+    /// Times from 0 on, as numbers or constant expressions [default: evenly through the entry and one lap, or to the horizon]
     #[arg(long, value_name = "T1,T2,...", value_delimiter = ',', allow_hyphen_values = true)]
     times: Vec<String>,
     /// The format [default: csv if the output is named *.csv, and json otherwise]
@@ -77,16 +83,32 @@ pub fn run(arguments: &Arguments) -> Outcome {
 }
 
 fn times(asked: &[String], verdict: &Verdict) -> Result<Vec<f64>, Error> {
-    if asked.is_empty() {
-        let period = verdict.system().period.middle();
-        let entry = (verdict.entry_time() / period).round();
-        let (on_entry, on_lap) = ((20.0 * entry).min(2000.0) as u32, 20 * verdict.periods());
-        let periods = (0..on_entry).map(|k| entry * f64::from(k) / f64::from(on_entry));
-        let periods = periods.chain((0..=on_lap).map(|k| entry + f64::from(k) / 20.0));
-        let tidy = |time: f64| format!("{time:.13e}").parse().unwrap_or(time);
-        return Ok(periods.map(|periods| tidy(periods * period)).collect());
+    let period = verdict.system().period;
+    let Some(entry) = verdict.proved().entry else {
+        let evenly = (0..=RUN_TIMES).map(|k| tidy(period.middle() * f64::from(k) / f64::from(RUN_TIMES)));
+        let within = |time: f64| time.min(period.high());
+        return if asked.is_empty() { Ok(evenly.map(within).collect()) } else { given(asked, verdict, period.high()) };
+    };
+    if !asked.is_empty() {
+        return given(asked, verdict, f64::INFINITY);
     }
+    let (arrival, each) = (entry.after_periods as f64, f64::from(PERIOD_TIMES));
+    let on_entry = (each * arrival).min(ENTRY_TIMES.into()) as u32;
+    let periods = (0..on_entry).map(|k| arrival * f64::from(k) / f64::from(on_entry));
+    let periods = periods.chain((0..=PERIOD_TIMES * entry.tube_periods).map(|k| arrival + f64::from(k) / each));
+    Ok(periods.map(|periods| tidy(periods * period.middle())).collect())
+}
+
+/// The same time, without the digits that only rounding put there.
+fn tidy(time: f64) -> f64 {
+    format!("{time:.13e}").parse().unwrap_or(time)
+}
+
+fn given(asked: &[String], verdict: &Verdict, end: f64) -> Result<Vec<f64>, Error> {
     let time = |text: &String| match crate::input::constant(verdict.statement(), text) {
+        Ok(time) if time > end => {
+            Err(Error(format!("--times: `{}` is after the horizon, where nothing is proved", printable(text))))
+        }
         Ok(time) if time >= 0.0 => Ok(time),
         Ok(_) => Err(Error(format!("--times: `{}` is before time 0", printable(text)))),
         Err(message) => Err(Error(format!("--times: {}", printable(&message)))),
@@ -94,10 +116,18 @@ fn times(asked: &[String], verdict: &Verdict) -> Result<Vec<f64>, Error> {
     asked.iter().map(time).collect()
 }
 
+/// The low ends, and the high ends.
+fn ends(ranges: &[[f64; 2]]) -> [Vec<f64>; 2] {
+    [0, 1].map(|end| ranges.iter().map(|range| range[end]).collect())
+}
+
 /// A list with one time on each line.
 fn as_json(times: &[f64], sections: &[Vec<Snapshot>]) -> String {
     let line = |(time, section): (&f64, &Vec<Snapshot>)| {
-        let ellipsoids = section.iter().map(|ellipsoid| json!({"center": ellipsoid.center, "shape": ellipsoid.shape}));
+        let ellipsoids = section.iter().map(|Snapshot { center, shape, ranges, .. }| {
+            let [low, high] = ends(ranges);
+            json!({"center": center, "shape": shape, "low": low, "high": high})
+        });
         json!({"t": time, "ellipsoids": ellipsoids.collect::<Value>()}).to_string()
     };
     format!("[{}]", times.iter().zip(sections).map(line).collect::<Vec<_>>().join(",\n "))
@@ -113,10 +143,8 @@ fn as_csv(states: &[String], times: &[f64], sections: &[Vec<Snapshot>]) -> Strin
     headings.extend(states.iter().flat_map(|row| states.iter().map(move |column| format!("shape.{row}.{column}"))));
     let mut lines = vec![headings.join(",")];
     for (&time, section) in times.iter().zip(sections) {
-        for (k, Snapshot { center, shape, .. }) in section.iter().enumerate() {
-            let reach = |i: usize| shape[i][i].sqrt().next_up();
-            let low = center.iter().enumerate().map(|(i, middle)| (middle - reach(i)).next_down());
-            let high = center.iter().enumerate().map(|(i, middle)| (middle + reach(i)).next_up());
+        for (k, Snapshot { center, shape, ranges, .. }) in section.iter().enumerate() {
+            let [low, high] = ends(ranges);
             let cells =
                 [time, (k + 1) as f64].into_iter().chain(center.clone()).chain(low).chain(high).chain(shape.concat());
             lines.push(cells.map(|cell| Rounded(cell).to_string()).collect::<Vec<_>>().join(","));

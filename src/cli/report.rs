@@ -67,6 +67,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
     outputs.extend(arguments.output.clone().map(|path| (path, page::valid(&verdict, &source, &plots))));
     outputs.iter().try_for_each(|(path, _)| files::check_output(path, [arguments.certificate.as_path()]))?;
     let mut text = format!(": {}: {}", shown(&arguments.certificate), summary::headline(&verdict));
+    text.extend(summary::warnings(&verdict).iter().map(|line| format!("\n  {line}")));
     for (path, contents) in &outputs {
         files::write(path, contents.as_bytes())?;
         text += &format!("\nwrote {}", shown(path));

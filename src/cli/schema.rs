@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::exit::{Outcome, Status};
 use super::output;
-use crate::certificate::{Certificate, FORMAT, VERSION};
+use crate::certificate::{Certificate, FORMAT, VERSION, version2};
 use crate::problem::limits;
 
 /// Print the JSON Schema of a problem file or a certificate
@@ -31,12 +31,21 @@ pub fn run(arguments: &Arguments) -> Outcome {
     Ok(Status::Success)
 }
 
+/// A file fits the schema of one format version or of the other.
 fn certificate() -> Value {
-    let mut schema = schemars::schema_for!(Certificate).to_value();
-    schema["title"] = "tubecert certificate".into();
-    schema["properties"]["format"]["const"] = FORMAT.into();
-    schema["properties"]["version"]["const"] = VERSION.into();
-    schema
+    let mut generator = schemars::SchemaGenerator::default();
+    let versions = [generator.subschema_for::<Certificate>(), generator.subschema_for::<version2::Certificate>()];
+    let mut definitions = Value::from(generator.take_definitions(true));
+    for (name, version) in [("Certificate", VERSION), ("Certificate2", version2::VERSION)] {
+        definitions[name]["properties"]["format"]["const"] = FORMAT.into();
+        definitions[name]["properties"]["version"]["const"] = version.into();
+    }
+    json!({
+        "$schema": generator.settings().meta_schema,
+        "title": "tubecert certificate",
+        "oneOf": versions,
+        "$defs": definitions,
+    })
 }
 
 /// The problem file is read from its text and has no Rust type, so its schema is written out. It is

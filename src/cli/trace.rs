@@ -5,8 +5,13 @@ use serde_json::{Value, json};
 
 use super::summary::aligned;
 use crate::Verdict;
+use crate::arith::Interval;
 use crate::arith::decimal::{Rounded, up};
-use crate::certificate::{Proof, Tube, Tubes};
+use crate::certificate::{Proof, Tube, Tubes, Versioned};
+use crate::check::{Snapshot, Stage, Window, radius};
+
+/// The most rows before the entry time of a version 2 proof, which may wait for very many periods.
+const ENTRY_ROWS: u64 = 200;
 
 /// One section of one tube.
 struct Row {
@@ -50,6 +55,36 @@ fn rows_of<Start, Step>(
     rows
 }
 
+/// The rows of a version 2 proof, whose tubes have no one centre: the middle and half the diagonal of the box
+/// around all solutions, at the start of a period and at the end of the last.
+fn boxes(verdict: &Verdict) -> Vec<Row> {
+    let (arrival, lap) =
+        verdict.proved().entry.map_or((1, 0), |entry| (entry.after_periods, entry.tube_periods.into()));
+    let early = (0..arrival).step_by(arrival.div_ceil(ENTRY_ROWS).max(1) as usize);
+    let periods: Vec<u64> = early.chain(arrival..=arrival + lap).collect();
+    let last_segment = verdict.system().segments.len() - 1;
+    let window = |&period: &u64| match period == arrival + lap {
+        true => Window { period: period - 1, segment: last_segment, during: [1.0; 2] },
+        false => Window { period, segment: 0, during: [0.0; 2] },
+    };
+    let views = verdict.view(&periods.iter().map(window).collect::<Vec<_>>());
+    let row = |(period, snapshots): (u64, Vec<Snapshot>)| {
+        let ranges = (0..verdict.states().len()).map(|i| {
+            let ranges = snapshots.iter().map(|snapshot| Interval::new(snapshot.ranges[i][0], snapshot.ranges[i][1]));
+            ranges.reduce(Interval::hull).unwrap_or(Interval::UNDEFINED)
+        });
+        let ranges: Vec<Interval> = ranges.collect();
+        let tube = match (lap, snapshots[0].stage) {
+            (0, _) => "run",
+            (_, Stage::Cycle) => "cycle",
+            _ => "entry",
+        };
+        let center = ranges.iter().map(|range| range.middle()).collect();
+        Row { tube: tube.into(), period, center, size: radius::of_box(&ranges) }
+    };
+    periods.into_iter().zip(views).map(row).collect()
+}
+
 /// The name of the size, and the rows.
 fn rows(verdict: &Verdict) -> (&'static str, Vec<Row>) {
     let (segments, states) = (verdict.system().segments.len(), verdict.states().len());
@@ -59,7 +94,8 @@ fn rows(verdict: &Verdict) -> (&'static str, Vec<Row>) {
         let entry = |i: usize, j: usize| lower[i.max(j) * (i.max(j) + 1) / 2 + i.min(j)] * scale(i) * scale(j);
         DMatrix::from_fn(states, states, entry).symmetric_eigenvalues().max().sqrt()
     };
-    match &verdict.certificate().proof {
+    let Versioned::One(certificate) = verdict.stored() else { return ("radius", boxes(verdict)) };
+    match &certificate.proof {
         Proof::Euler(proof) => {
             let ball = |ball: &crate::certificate::NormBall| (ball.center.clone(), ball.radius);
             ("delta", rows_of(&proof.tubes, ball, |step| ends_period(step.span).then(|| ball(&step.end))))
@@ -99,5 +135,6 @@ pub fn text(verdict: &Verdict) -> String {
         table.push([row.tube.clone(), time.to_string(), size.to_string(), format!("({})", center.join(", "))]);
     }
     let lines: Vec<String> = aligned(&table).map(|line| format!("    {line}")).collect();
-    format!("  At each period:\n{}", lines.join("\n"))
+    let heading = if verdict.lap().is_some() { "At each period" } else { "At the start and at the horizon" };
+    format!("  {heading}:\n{}", lines.join("\n"))
 }

@@ -12,6 +12,12 @@ use crate::simulation::{Ensemble, Moment, Role, Trajectory};
 const RANDOM: usize = 40;
 /// The most worst cases in a panel, beyond those that aim at its own quantity.
 const OTHER_WORST_CASES: usize = 4;
+/// With more periods than this in a panel, one trajectory cannot be told from another.
+const DISTINCT_PERIODS: u64 = 48;
+/// With more changes of the inputs than this in a panel, they would blot it out.
+const DISTINCT_SEGMENTS: u64 = 400;
+/// The length of the mark for a target at the horizon, as a share of the run.
+pub const END_MARK: f64 = 0.03;
 
 /// Part of an ensemble's timeline, as one column of a figure.
 pub struct Window<'a> {
@@ -20,6 +26,7 @@ pub struct Window<'a> {
     moments: Range<usize>,
     /// The time that is drawn as 0.
     origin: f64,
+    length: f64,
     pub axis: Axis,
 }
 
@@ -31,14 +38,20 @@ impl<'a> Window<'a> {
 
     /// Its last lap.
     pub fn last_lap(statement: &'a Statement, ensemble: &'a Ensemble<'a>) -> Self {
-        Self::new(statement, ensemble, ensemble.timeline.last_lap, "time in the lap")
+        Self::new(statement, ensemble, ensemble.timeline.last_lap, "time in the cycle")
     }
 
     fn new(statement: &'a Statement, ensemble: &'a Ensemble<'a>, first: usize, words: &str) -> Self {
         let timeline = &ensemble.timeline;
         let origin = timeline.moments[first].time;
-        let axis = Axis::tight(&with_unit(statement, words, "t"), [0.0, timeline.end() - origin]);
-        Self { statement, ensemble, moments: first..timeline.moments.len(), origin, axis }
+        let length = timeline.end() - origin;
+        let axis = Axis::tight(&with_unit(statement, words, "t"), [0.0, length]);
+        Self { statement, ensemble, moments: first..timeline.moments.len(), origin, length, axis }
+    }
+
+    /// The same, drawn for this long, though the trajectories may stop earlier.
+    pub fn lasting(self, length: f64) -> Self {
+        Self { axis: Axis::tight(&self.axis.label, [0.0, length]), length, ..self }
     }
 
     pub fn moments(&self) -> &[Moment] {
@@ -46,16 +59,16 @@ impl<'a> Window<'a> {
     }
 
     pub fn length(&self) -> f64 {
-        self.ensemble.timeline.end() - self.origin
+        self.length
     }
 
-    pub fn periods(&self) -> usize {
-        (self.moments()[self.moments.len() - 1].period - self.moments()[0].period) as usize + 1
+    pub fn periods(&self) -> u64 {
+        (self.length / self.ensemble.system.period.middle()).round().max(1.0) as u64
     }
 
     /// Whether it has too many periods to tell one trajectory from another.
     pub fn is_dense(&self) -> bool {
-        self.periods() > 48
+        self.periods() > DISTINCT_PERIODS
     }
 
     /// A panel over this window, tall enough for its marks.
@@ -111,6 +124,14 @@ impl<'a> Window<'a> {
 
     fn input(&self, input: usize, name: &str) -> Panel {
         let segments = &self.ensemble.system.segments;
+        let is_simulated = self.origin + self.length <= self.ensemble.timeline.end() * (1.0 + 1e-9);
+        if !is_simulated || self.periods().saturating_mul(segments.len() as u64) > DISTINCT_SEGMENTS {
+            let values = || segments.iter().map(|segment| segment.inputs[input].middle());
+            let [low, high] = [values().fold(f64::INFINITY, f64::min), values().fold(f64::NEG_INFINITY, f64::max)];
+            let edges = [low, high].map(|value| Mark::Graph(Ink::Input, vec![[0.0, value], [self.length, value]]));
+            let between = Mark::Band(Ink::InputRange, vec![[0.0, low, high], [self.length, low, high]]);
+            return self.plain_panel(&label(self.statement, name), [between].into_iter().chain(edges).collect());
+        }
         let steps = self.moments().windows(2).flat_map(|pair| {
             let value = segments[pair[0].segment].inputs[input].middle();
             [[pair[0].time - self.origin, value], [pair[1].time - self.origin, value]]

@@ -1,13 +1,10 @@
 //! A simulation's trajectories, as a figure and as a table.
 
-use super::history::{Window, input_rows, row_height};
+use super::history::{END_MARK, Window, input_rows, row_height};
 use super::labels::{about, title};
 use super::plot::{Figure, Ink, Mark, Row};
 use crate::problem::{Scope, Statement};
 use crate::simulation::Ensemble;
-
-/// The length of the mark for a target at the horizon, as a share of the run.
-const END_MARK: f64 = 0.03;
 
 /// Each quantity over all the time and, unless there is a horizon, over the last lap. The inputs are below.
 pub fn svg(statement: &Statement, file: &str, ensemble: &Ensemble) -> String {

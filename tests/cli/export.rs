@@ -21,7 +21,7 @@ fn csv_runs_through_the_entry_and_one_lap() {
     let numbers = |line: &str| line.split(',').map(|cell| cell.parse().unwrap()).collect();
     let rows: Vec<Vec<f64>> = csv.lines().skip(1).map(numbers).collect();
     assert_eq!((rows.len(), rows[0][0], rows[3][0], rows[40][0]), (41, 0.0, 0.15, 2.0));
-    assert!(rows.iter().all(|row| row[3] <= -row[5].sqrt() && row[4] >= row[5].sqrt()));
+    assert!(rows.iter().all(|row| row[3] == -row[4] && (row[4] / row[5].sqrt() - 1.0).abs() < 1e-9));
     assert_eq!(folder.tubecert("export decay.cert.json -o tube.CSV").exits(0).out, "");
     assert_eq!(folder.read("tube.CSV"), csv);
     assert_eq!(folder.tubecert("export decay.cert.json --format csv -o -").exits(0).out, csv);

@@ -5,6 +5,11 @@
 #[path = "../cli/support.rs"]
 mod support;
 
+#[allow(dead_code)]
+#[path = "../cli/written.rs"]
+mod written;
+
+mod claims;
 mod drawing;
 mod page;
 mod plots;

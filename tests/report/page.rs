@@ -38,12 +38,16 @@ fn the_page_has_the_checkers_figures_in_order() {
     let parts = [
         "<strong>Valid</strong>".into(),
         "<h1>Cooling tank</h1>".into(),
-        // The certificate itself claims only an entry time of 1.5, a radius of 1 and a contraction of 0.9.
-        format!("From t = 1 h on, and for ever, the state stays in a tube, within {} of", verdict["radius"]),
-        format!("shrinks to {} of", verdict["contraction"]),
+        "<h2>Requirements and margins</h2>".into(),
+        "<td>x (K)</td><td>safe, at all times</td><td>between -0.5 and 0.4</td><td>-0.2646 to 0.2646</td>".into(),
         "At all times, the safe bounds hold: x is between -0.5 and 0.4.".into(),
-        "From t = 1 h on, the target bounds hold: double is at most 0.5.".into(),
-        format!("The mean of x + u is {} to", verdict["objective"]["first_period"][0]),
+        "the target bounds hold: double is at most 0.5.".into(),
+        // The certificate itself claims only an entry time of 1.5 and a contraction of 0.9.
+        "from t = 1 h on. That is the entry time.".into(),
+        format!("times {} for every further period (1 h)", verdict["contraction"]),
+        "The mean of x + u is 4.7".into(),
+        format!("<td>-0.2001 to 0.2001</td><td>{}</td></tr>", verdict["gap"]["x"]),
+        "<svg ".into(),
         "One tank, left alone.".into(),
         "<td>dx/dt</td><td>=</td><td>-k*x + w</td>".into(),
         "distance of 0.25 from".into(),
@@ -51,16 +55,31 @@ fn the_page_has_the_checkers_figures_in_order() {
         "k = 1".into(),
         "<td>1–2</td><td>0</td><td>0.5</td><td>3</td>".into(),
         "<td>3–4</td><td>0.5</td><td>1</td><td>7</td>".into(),
-        "<h2>Margins</h2>".into(),
-        format!("<td>{} to {}</td></tr>", verdict["cycle_range"]["x"][0], verdict["cycle_range"]["x"][1]),
-        "<svg ".into(),
         verdict["certificate_sha256"].as_str().unwrap().into(),
         verdict["problem_sha256"].as_str().unwrap().into(),
         "<pre>tubecert check tank.cert.json</pre>".into(),
+        "<th>Date</th>\n<th>Signature</th>".into(),
     ];
     parts.iter().fold(&page[..], |rest, part: &String| {
         rest.split_once(part).unwrap_or_else(|| panic!("`{part}` is missing, or out of order")).1
     });
+}
+
+#[test]
+fn the_page_is_in_the_readers_words() {
+    let problem = edited(&furnished(), "center = { x = 0 }\nradius = 0.25", "box.x = [0, 0]");
+    let mut certificate = certificate_for(&edited(&problem, "[definitions]", "[definitions]\n'\u{445}' = '3*x'"));
+    certificate["claim"]["objective"] = serde_json::json!({"first_period": [0, 9], "cycle": [0, 9]});
+    let cell = &mut certificate["proof"]["ellipsoid"]["entry"]["cell"];
+    (cell["ball_weight"], cell["weights"][0]) = (0.into(), 1.into());
+    let folder = Folder::new();
+    folder.write("a.json", certificate.to_string()).tubecert("report a.json -o a.html").exits(0).prints("look alike");
+    let page = folder.read("a.html");
+    assert!(page.contains("x = 0 K") && page.find("look alike").unwrap() < page.find("<h2>").unwrap());
+    let text = page.split_once("</style>").unwrap().1;
+    for jargon in ["lap", "funnel", "radius", "0 ≤ x ≤ 0"] {
+        assert!(!text.contains(jargon), "{jargon}");
+    }
 }
 
 #[test]
@@ -70,7 +89,7 @@ fn margins_are_rounded_down() {
     let page = folder.read("page.html");
     let row = |part: &str| page.lines().find(|line| line.contains(part)).unwrap();
     // The widest section has the radius sqrt(0.07) = 0.26458, and on the cycle 0.2.
-    assert!(row("safe, always").ends_with("<td>0.235</td><td>0.135</td></tr>"), "{}", row("safe, always"));
+    assert!(row("safe, at all").ends_with("<td>0.235</td><td>0.135</td></tr>"), "{}", row("safe, at all"));
     assert!(row("target, from").contains("<td>no bound</td><td>0.099"), "{}", row("target, from"));
 }
 
@@ -107,7 +126,7 @@ fn a_rejection_replaces_the_page_of_a_pass() {
             page.contains("<title>Rejected: ") && page.contains("<strong>Rejected") && page.contains(reason),
             "{page}"
         );
-        for sign in ["Valid", "class=\"valid", "Approved", "<svg", "Margins"] {
+        for sign in ["Valid", "class=\"valid", "Approved", "<svg", "margins", "Signature"] {
             assert!(!page.contains(sign), "{sign}");
         }
         assert!(!folder.path("plots").exists());

@@ -24,23 +24,23 @@ fn tubes_bounds_and_trajectories_are_drawn_to_one_scale() {
 }
 
 #[test]
-fn axes_have_names_and_units_and_the_page_has_the_same_plots() {
+fn axes_have_names_and_units_and_the_page_has_the_same_states() {
     let folder = with_furnished();
     folder.tubecert("report tank.cert.json --svg site -o site/index.html").exits(0);
     let expected = [
-        ("states", &["x (K)", "double", "u", "time (h)", "safe bound", "target bound", "proved range"][..]),
-        ("rates", &["radius", "local rate λ (1/h)", "time in the lap (h)"]),
+        ("states", &["x (K)", "double", "u", "time (h)", "safe bound", "target bound", "proved for the target"][..]),
+        ("rates", &["radius", "local rate λ (1/h)", "time in the cycle (h)"]),
     ];
     for (name, wanted) in expected {
         let svg = folder.read(&format!("site/{name}.svg"));
         assert!(wanted.iter().all(|label| labels(&svg).contains(label)), "{:?}", labels(&svg));
-        assert!(folder.read("site/index.html").contains(&svg));
+        assert_eq!(folder.read("site/index.html").contains(&svg), name == "states");
     }
     assert!(!folder.path("site/phase.svg").exists(), "one state has no phase plane");
 }
 
 #[test]
-fn the_cycle_is_drawn_however_late_the_entry() {
+fn the_start_and_the_cycle_are_drawn_however_late_the_entry() {
     let mut certificate = certificate_for(DECAY);
     let tubes = &mut certificate["proof"]["ellipsoid"];
     let mut wide = tubes["cycle"].clone();
@@ -51,9 +51,30 @@ fn the_cycle_is_drawn_however_late_the_entry() {
     let folder = Folder::new();
     folder.write("a.cert.json", certificate.to_string()).tubecert("report a.cert.json --svg .").exits(0);
     let svg = folder.read("overview.svg");
-    assert!(labels(&svg).contains(&"funnel") && svg.contains("The first 2 periods"));
     // The funnel is a hundred times wider, and the cycle tube still fills its own panel.
-    assert!(matches!(extents(&svg, CYCLE_TUBE)[..], [lap] if lap.height() > 150.0));
+    let (start, cycle) = (extents(&svg, ENTRY_TUBE), extents(&svg, CYCLE_TUBE));
+    assert!(matches!(cycle[..], [end, lap] if end.left == start[0].right && lap.height() > 150.0), "{cycle:?}");
+    assert!(labels(&svg).contains(&"entry time") && labels(&svg).contains(&"1.0e9"), "{:?}", labels(&svg));
+}
+
+/// With several unknown constants, one ellipsoid around a section is far wider than the range that is proved.
+#[test]
+fn the_tube_is_drawn_within_the_bound_that_it_is_proved_to_keep() {
+    let folder = Folder::new();
+    folder.write("a.toml", include_str!("../faults/motor_report.toml"));
+    folder.tubecert("certify a.toml -o a.json --timeout 600").exits(0);
+    folder.tubecert("report a.json --svg .").exits(0);
+    let svg = folder.read("overview.svg");
+    let [low, high, ..] = extents(&svg, SAFE_BOUND)[..] else { panic!("the bounds are not drawn") };
+    let ([entry, cycle], pixels) =
+        ([ENTRY_TUBE, CYCLE_TUBE].map(|ink| extents(&svg, ink)[0]), (low.top - high.top) / 24.0);
+    let (bottom, top) = (entry.bottom.max(cycle.bottom), entry.top.min(cycle.top));
+    let proved = &folder.check("a.json --json").json()["range"]["i"];
+    let drawn = [bottom, top].map(|edge| (low.top - edge) / pixels - 2.0);
+    for end in [0, 1] {
+        assert!((drawn[end] - proved[end].as_f64().unwrap()).abs() < 0.3, "{drawn:?} is drawn, and {proved} proved");
+    }
+    assert!(high.top < top && bottom < low.top);
 }
 
 #[test]

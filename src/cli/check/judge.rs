@@ -139,6 +139,11 @@ impl Judgement {
         output::print_verdict(word, is_valid, &lines.join("\n"))
     }
 
+    /// What the certificate claims, by its name in `--json`, if its proof holds.
+    pub fn claim(&self) -> Option<&str> {
+        self.fields.get("claim")?.as_str()
+    }
+
     pub fn hash_lines(&self) -> impl Iterator<Item = String> {
         self.hashes
             .iter()

@@ -26,7 +26,9 @@ fn case(judgement: &Judgement) -> String {
     };
     let details = judgement.warnings.iter().cloned().chain(judgement.hash_lines());
     let output = format!("      <system-out>{}</system-out>\n", lines(details.collect()));
-    format!("    <testcase classname=\"tubecert\" name=\"{name}\">\n{fault}{output}    </testcase>\n")
+    let property = |claim| format!("      <properties><property name=\"claim\" value=\"{claim}\"/></properties>\n");
+    let claim = judgement.claim().map(property).unwrap_or_default();
+    format!("    <testcase classname=\"tubecert\" name=\"{name}\">\n{claim}{fault}{output}    </testcase>\n")
 }
 
 fn escaped(text: &str) -> String {

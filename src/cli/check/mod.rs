@@ -35,10 +35,10 @@ pub struct Arguments {
     /// Require a certificate for the problems in every subfolder, and not only in those that have certificates
     #[arg(long, requires = "problem")]
     all_subfolders: bool,
-    /// Reject a certificate whose radius is above this
+    /// Reject a certificate whose radius is above this, or that claims no convergence
     #[arg(long, value_name = "RADIUS", value_parser = limit, allow_negative_numbers = true)]
     max_radius: Option<f64>,
-    /// Reject a certificate whose contraction factor is above this
+    /// Reject a certificate whose contraction factor is above this, or that claims no convergence
     #[arg(long, value_name = "FACTOR", value_parser = limit, allow_negative_numbers = true)]
     max_contraction: Option<f64>,
     /// Also write the verdicts as JUnit XML
@@ -65,6 +65,13 @@ pub fn run(arguments: &Arguments) -> Outcome {
     }
     let valid = judgements.iter().filter(|judgement| judgement.status == Status::Success).count();
     let total = format!("{valid} valid, {} rejected", judgements.len() - valid);
+    let is_weaker =
+        |judgement: &&Judgement| judgement.status == Status::Success && judgement.claim() != Some("convergence");
+    if let weaker @ 1.. = judgements.iter().filter(is_weaker).count()
+        && !is_alone
+    {
+        output::note(&format!("note: convergence is not claimed by {weaker} of the valid certificates"));
+    }
     match (arguments.json, is_alone) {
         (false, _) => output::print(&total)?,
         (true, false) => output::note(&total),

@@ -4,29 +4,27 @@ use super::slices::{Run, Slice};
 use super::{Plot, Scene, Scenes};
 use crate::report::labels::label;
 use crate::report::plot::outline::{corners, hull};
-use crate::report::plot::{Axis, Ink, Mark, Panel, Point, Row, extent};
+use crate::report::plot::{Axis, Ink, Mark, Panel, Row, extent};
 use crate::simulation::Trajectory;
 
 /// In pixels.
 const SIDE: u32 = 350;
 /// The most trajectories in a panel, times the periods that it spans.
-const TURNS: usize = 60;
+const TURNS: u64 = 60;
 
-const CAPTION: &str = "The shadow that the tubes cast on the plane of two states. Where several entry tubes run side by \
-    side, the gaps between them are shaded too. The right panel is the cycle tube alone, on its own scale. A very thin tube \
-    is hidden by its centre line.";
+const CAPTION: &str = "The shadow that the proved sets cast on the plane of two states. Where several run side by side, \
+    or the state jumps, the space between is shaded too. The lines are simulated.";
 
 pub(super) fn plot(scenes: &Scenes, plane: [usize; 2]) -> Plot {
-    let Scenes { approach, lap, .. } = scenes;
-    let row = Row { height: SIDE, panels: vec![panel(approach, lap, plane), panel(lap, lap, plane)] };
-    let columns = [(&*approach.heading, 1.0), ("The cycle tube", 1.0)];
-    scenes.plot("phase", "the phase plane", &columns, vec![row], Some(CAPTION))
+    let row = Row { height: SIDE, panels: scenes.all().into_iter().map(|scene| panel(scenes, scene, plane)).collect() };
+    scenes.plot("phase", "the phase plane", scenes.columns([1.0; 2]), vec![row], Some(CAPTION.into()))
 }
 
-/// The way in that `scene` shows, if any, and on top of it the cycle tube of `lap`.
-fn panel(scene: &Scene, lap: &Scene, plane: [usize; 2]) -> Panel {
+/// The way in that `scene` shows, if any, and on top of it any cycle tube.
+fn panel(scenes: &Scenes, scene: &Scene, plane: [usize; 2]) -> Panel {
     let window = &scene.window;
-    let runs: Vec<&Run> = scene.slices.0.iter().filter(|run| run.area != Ink::CycleTube).chain(&lap.slices.0).collect();
+    let cycle = scenes.lap.iter().flat_map(|(lap, _)| &lap.runs);
+    let runs: Vec<&Run> = scene.runs.iter().filter(|run| run.area != Ink::CycleTube).chain(cycle).collect();
     let shadows = runs.iter().flat_map(|run| &run.slices).flat_map(|slice| slice.shadow.clone());
     let all = [Mark::Polygon(Ink::CycleTube, shadows.collect())];
     let ranges = [0, 1].map(|k| extent(&all, k));
@@ -34,18 +32,19 @@ fn panel(scene: &Scene, lap: &Scene, plane: [usize; 2]) -> Panel {
 
     let path = |trajectory: &Trajectory| {
         let [xs, ys] = plane.map(|state| window.graph(trajectory, state));
-        xs.into_iter().zip(ys).map(|(x, y)| [x[1], y[1]]).collect()
+        // One moment of each period shows the drift, where the turns themselves would blot everything out.
+        let moments = window.moments().iter().zip(xs.into_iter().zip(ys));
+        let shown = moments.filter(|(moment, _)| window.periods() <= TURNS || moment.phase == 0.0);
+        shown.map(|(_, (x, y))| [x[1], y[1]]).collect()
     };
-    let chosen = window.chosen(plane[0]);
-    let shown = &chosen[chosen.len().saturating_sub(TURNS / window.periods())..];
+    let mut lines = window.chosen(plane[0]);
+    lines.drain(..lines.len().saturating_sub((TURNS / window.periods()) as usize));
+    lines.push((Ink::Nominal, &window.ensemble.trajectories[0]));
+    lines.retain(|_| scene.has_trajectories);
     // Trajectories on their way in go behind the cycle tube, which they would otherwise hide.
     let place = marks.iter().position(|mark| runs.len() > 1 && matches!(mark, Mark::Polygon(Ink::CycleTube, _)));
     let place = place.unwrap_or(marks.len());
-    marks.splice(place..place, shown.iter().map(|&(ink, trajectory)| Mark::Curve(ink, path(trajectory))));
-    for Run { slices, .. } in &lap.slices.0 {
-        let centers: Vec<Point> = slices.iter().map(|slice| plane.map(|state| slice.center[state])).collect();
-        marks.extend([Mark::Dot(Ink::LapStart, centers[0]), Mark::Curve(Ink::Center, centers)]);
-    }
+    marks.splice(place..place, lines.into_iter().map(|(ink, trajectory)| Mark::Curve(ink, path(trajectory))));
     let axis = |k: usize| Axis::padded(&label(window.statement, window.ensemble.quantities[plane[k]].name), ranges[k]);
     Panel { x: axis(0), y: axis(1), marks, note: String::new() }
 }

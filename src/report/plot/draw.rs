@@ -154,9 +154,7 @@ impl Canvas<'_> {
 
     fn key(&self, ink: Ink, [x, y]: Point) -> Drawn {
         let pen = ink.pen();
-        if ink == Ink::LapStart {
-            self.dot(ink, [x + 14.0, y])?;
-        } else if pen.width == 0.0 {
+        if pen.width == 0.0 {
             self.0.draw(&Rectangle::new([at([x, y - 6.0]), at([x + 22.0, y + 6.0])], pen.colour.filled()))?;
         } else {
             self.line(ink, 1.0, &[[x, y], [x + 22.0, y]])?;
@@ -209,7 +207,6 @@ impl Canvas<'_> {
             }
             Mark::Curve(ink, points) => runs(points).iter().try_for_each(|run| self.line(*ink, weight(run), run)),
             Mark::Polygon(ink, points) => self.area(*ink, &runs(points).concat()),
-            Mark::Dot(ink, point) => self.dot(*ink, placed(*point)),
             Mark::Upright(ink, x) => self.line(*ink, 1.0, &[[*x, f64::MIN], [*x, f64::MAX]].map(placed)),
             Mark::Band(ink, columns) => {
                 let edge = |side: usize| {
@@ -229,10 +226,6 @@ impl Canvas<'_> {
 
     fn area(&self, ink: Ink, points: &[Point]) -> Drawn {
         if points.len() < 3 { Ok(()) } else { self.0.draw(&Polygon::new(thinned(points), ink.pen().colour.filled())) }
-    }
-
-    fn dot(&self, ink: Ink, place: Point) -> Drawn {
-        self.0.draw(&Circle::new(at(place), units(3.5), ink.pen().colour.filled()))
     }
 }
 

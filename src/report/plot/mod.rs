@@ -20,7 +20,6 @@ pub enum Mark {
     /// The area between two graphs, as `[x, low, high]` from left to right.
     Band(Ink, Vec<[f64; 3]>),
     Polygon(Ink, Vec<Point>),
-    Dot(Ink, Point),
     /// A line from the bottom of the panel to its top.
     Upright(Ink, f64),
 }
@@ -29,7 +28,7 @@ impl Mark {
     fn ink(&self) -> Ink {
         match *self {
             Self::Graph(ink, _) | Self::Curve(ink, _) | Self::Band(ink, _) | Self::Polygon(ink, _) => ink,
-            Self::Dot(ink, _) | Self::Upright(ink, _) => ink,
+            Self::Upright(ink, _) => ink,
         }
     }
 
@@ -37,7 +36,6 @@ impl Mark {
         match self {
             Self::Graph(_, points) | Self::Curve(_, points) | Self::Polygon(_, points) => points.clone(),
             Self::Band(_, columns) => columns.iter().flat_map(|&[x, low, high]| [[x, low], [x, high]]).collect(),
-            Self::Dot(_, point) => vec![*point],
             Self::Upright(_, x) => vec![[*x, f64::NAN]],
         }
     }
