@@ -3,11 +3,11 @@
 use tubecert::arith::Interval;
 use tubecert::problem::System;
 
-use crate::support::{assert_ends, assert_near, compile};
+use crate::support::{ONE_RUN, assert_ends, assert_near, compile};
 
 /// The derivative at `t = 0.5`, where the state has this name and is 3.
 fn value_at_three(state: &str, text: &str) -> Interval {
-    let (tape, mut values) = (compile(&[(state, text)], &[]).unwrap().dynamics, Vec::new());
+    let (tape, mut values) = (compile(&[(state, text)], &[ONE_RUN]).unwrap().dynamics, Vec::new());
     tape.enclose(0.5.into(), &[], &[3.0.into()], &mut values);
     values[tape.outputs[0]]
 }
@@ -51,7 +51,8 @@ fn only_a_whole_exponent_takes_a_negative_base() {
 #[test]
 fn nonlinear_operations_are_numbered_as_met() {
     let dynamics = [("x", "sin(t)*x + x*y + square/2"), ("y", "y*x + (x*y) + 1/x + log(x) + ln(x)")];
-    let tape = compile(&dynamics, &[("/definitions", r#"[{"name":"square","value":"y^2"}]"#)]).unwrap().dynamics;
+    let tape =
+        compile(&dynamics, &[ONE_RUN, ("/definitions", r#"[{"name":"square","value":"y^2"}]"#)]).unwrap().dynamics;
     let texts: Vec<&str> = tape.nonlinear.iter().map(|&node| tape.nodes[node].text()).collect();
     assert_eq!(texts, ["x*y", "y^2", "y*x", "1/x", "log(x)"]);
 }
@@ -59,7 +60,7 @@ fn nonlinear_operations_are_numbered_as_met() {
 #[test]
 fn derivatives_match_difference_quotients() {
     let text = "-x*t + sin(x)/(1 + t) - cos(x*x) + exp(t - x)*sqrt(x) + ln(x)*tan(t) + tanh(x)^3 + atan(x)^1.5";
-    let tape = compile(&[("x", text)], &[]).unwrap().dynamics;
+    let tape = compile(&[("x", text)], &[ONE_RUN]).unwrap().dynamics;
     let along = |step: f64| {
         let mut values = Vec::new();
         tape.enclose((0.5 + step).into(), &[], &[(0.7 - 2.0 * step).into()], &mut values);

@@ -130,7 +130,7 @@ fn bytes_in_the_file() {
 
 #[test]
 fn nesting_in_the_file() {
-    let deep = r#"{"split":{"state":0,"above":"outside","below":"#.repeat(100_000);
+    let deep = r#"{"split":{"state":0,"above":"outside","below":"#.repeat(100_000) + "0" + &"}}".repeat(100_000);
     let text = edited(&valid("decay"), &[("/proof/ellipsoid/entry", "null")]).to_string().replace("null", &deep);
     assert!(tubecert::check(text.as_bytes()).unwrap_err().to_string().contains("recursion limit"));
     assert!(tubecert::check(&vec![b'['; 1_000_000]).is_err());

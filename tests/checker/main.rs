@@ -5,6 +5,7 @@ mod corpus;
 mod euler;
 mod expressions;
 mod figures;
+mod findings;
 mod format;
 mod fuzz;
 mod inequalities;

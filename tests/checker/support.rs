@@ -95,10 +95,14 @@ pub fn compile(dynamics: &[(&str, &str)], keys: &[(&str, &str)]) -> Result<Syste
     System::compile(&serde_json::from_value(edited(&statement, keys)).unwrap())
 }
 
+/// With this key, `t` may appear anywhere.
+pub const ONE_RUN: (&str, &str) = ("/horizon", r#""4""#);
+
 /// States `x` and `y`, a constant `|p| <= 0.1`, a ball `|(v, w)| <= 0.1` and a box `|b| <= 0.02`.
 /// The parameter `k` is 1, but is only known to lie in `[0, 2]` once rounded.
 pub fn planar(x: &str, y: &str) -> System {
     let keys = [
+        ONE_RUN,
         ("/parameters", r#"[{"name":"k","value":"1e16 + 1 - 1e16"}]"#),
         ("/uncertain", r#"[{"name":"p","range":["-0.1","0.1"]}]"#),
         ("/disturbance_ball", r#"{"names":["v","w"],"radius":"0.1"}"#),

@@ -1,16 +1,21 @@
 //! The problem file and the command line, as a user meets them.
 
 mod support;
+mod written;
 
+mod claims;
 mod examples;
+mod faults;
 mod gate;
 mod mistakes;
 mod names;
 mod pattern_file;
 mod period;
+mod released;
 mod saved_forms;
 mod schedule;
 mod stale;
+mod truth;
 mod untrusted_text;
 
 #[cfg(feature = "full")]
