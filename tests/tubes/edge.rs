@@ -1,39 +1,21 @@
-//! Worst-case trajectories stay in the tube of every shipped certificate.
+//! Trajectories that are steered towards the nearest way out of a version 1 tube.
 //!
-//! The trajectories come from a floating-point integrator that shares only the compiled equations with
-//! the checker. Each starts on the edge of a set, has its unknown constants at their ends, and has its
-//! disturbances steered by the adjoint towards the nearest way out of the tube.
-#![cfg(feature = "full")]
-
-use std::fs;
-use std::path::{Path, PathBuf};
+//! Each starts on the edge of a set, has its unknown constants at their ends, and has its disturbances steered
+//! by the adjoint.
 
 use tubecert::Verdict;
 use tubecert::certificate::{Ellipsoid, Proof, Span};
 use tubecert::check::{Snapshot, Stage};
 use tubecert::simulation::{Grid, Matrix, Scenario, Stride, Vector};
 
-/// The integrator's error, as a share of the tube's size.
-const TOLERANCE: f64 = 1e-6;
+use crate::{TOLERANCE, checked, shipped};
+
 /// The most periods that are followed from the initial set, times the states. A funnel can last far longer.
 const PERIODS: usize = 900;
 /// The strides that one trial may take in all, for a system of a few states.
 const STRIDES: usize = 12_000;
 /// How many times a trajectory is steered, each time about the one before.
 const ROUNDS: usize = 2;
-
-fn certificates(folder: &str) -> Vec<PathBuf> {
-    let entries = Path::new(env!("CARGO_MANIFEST_DIR")).join(folder).read_dir().unwrap();
-    let paths = entries.map(|entry| entry.unwrap().path());
-    let mut paths: Vec<_> = paths.filter(|path| path.to_string_lossy().ends_with(".cert.json")).collect();
-    assert!(!paths.is_empty(), "no certificate is in {folder}");
-    paths.sort();
-    paths
-}
-
-fn checked(path: &Path) -> Verdict {
-    tubecert::check(&fs::read(path).unwrap()).unwrap_or_else(|rejection| panic!("{}: {rejection}", path.display()))
-}
 
 /// One ellipsoid, as the map that takes it to the unit ball.
 struct Gauge {
@@ -172,31 +154,18 @@ fn cycle_section(verdict: &Verdict) -> (Ellipsoid, Matrix) {
     }
 }
 
-fn assert_none_leaves(folder: &str) {
-    for path in certificates(folder) {
-        let verdict = checked(&path);
-        for origin in [Origin::InitialSet, Origin::CycleTube] {
-            let (reach, time) = Trial::new(&verdict, origin, 1.0).furthest();
-            let finding = format!("{}: from the {origin:?}, the reach is {reach:.7} at t = {time:.4}", path.display());
-            println!("{finding}");
-            assert!(reach <= 1.0 + TOLERANCE, "a trajectory leaves the tube of {finding}");
-        }
+pub fn assert_none_leaves(verdict: &Verdict, name: &str) {
+    for origin in [Origin::InitialSet, Origin::CycleTube] {
+        let (reach, time) = Trial::new(verdict, origin, 1.0).furthest();
+        let finding = format!("{name}: from the {origin:?}, the reach is {reach:.7} at t = {time:.4}");
+        println!("{finding}");
+        assert!(reach <= 1.0 + TOLERANCE, "a trajectory leaves the tube of {finding}");
     }
 }
 
 #[test]
-fn no_trajectory_leaves_a_tube() {
-    assert_none_leaves("certificates");
-}
-
-#[test]
-fn no_trajectory_leaves_a_tube_of_rule_euler() {
-    assert_none_leaves("certificates/euler");
-}
-
-#[test]
 fn a_cycle_tube_shrunk_by_a_fifth_is_caught() {
-    let verdict = checked(&Path::new(env!("CARGO_MANIFEST_DIR")).join("certificates/bioreactor.cert.json"));
+    let verdict = checked(&shipped("certificates/bioreactor.cert.json"));
     let (reach, time) = Trial::new(&verdict, Origin::InitialSet, 0.8).furthest();
     println!("the reach is {reach} at t = {time}");
     assert!(reach > 1.0 + TOLERANCE && time >= verdict.entry_time(), "the reach is {reach} at t = {time}");
