@@ -184,7 +184,7 @@ impl Controls {
 /// Numerical Algorithms*, theorem 10.3), and no entry of `M` is much above 1. Scaling costs each entry
 /// at most `8 u` more. So taking a further `2 (n + 4)^2 u` off the diagonal covers all rounding, and
 /// underflow with it, since the scale factors are below `1e150`.
-fn cholesky_succeeds(size: usize, matrix: &[f64], errors: &[f64], scratch: &mut [f64]) -> bool {
+pub(super) fn cholesky_succeeds(size: usize, matrix: &[f64], errors: &[f64], scratch: &mut [f64]) -> bool {
     let (factor, rest) = scratch.split_at_mut(matrix.len());
     let (scales, doubts) = rest.split_at_mut(size);
     for i in 0..size {

@@ -11,6 +11,7 @@ mod backend;
 #[path = "portable.rs"]
 mod backend;
 mod bernstein;
+pub mod chebyshev;
 pub mod decimal;
 mod elementary;
 mod function;

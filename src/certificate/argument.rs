@@ -12,6 +12,7 @@ stored! {
         All(Vec<Argument>),
         Faces(Box<super::faces::Faces>),
         Walled(Box<super::faces::Walled>),
+        Polynomial(Box<super::polynomial::PolynomialProof>),
     }
 
     /// Halves the range of one unknown constant.
@@ -35,6 +36,7 @@ impl Argument {
             Self::Faces(_) => vec!["faces"],
             Self::Walled(walled) => walled.argument.rules(),
             Self::All(arguments) => arguments.iter().flat_map(Self::rules).collect(),
+            Self::Polynomial(_) => vec!["polynomial"],
         }
     }
 }

@@ -2,6 +2,7 @@
 
 mod argument;
 pub mod faces;
+pub mod polynomial;
 mod read;
 pub mod version2;
 mod write;

@@ -31,6 +31,7 @@ pub fn scaled(system: &System, scale: f64) -> Result<System, Reason> {
 /// What an argument shows of every solution of `system`. Of several faults, it gives the first in the file.
 pub fn verify(system: &System, argument: &Argument, work: &Work) -> Result<Findings, Rejection> {
     match argument {
+        Argument::Polynomial(proof) => super::polynomial::verify(system, proof, work),
         Argument::Split(split) => {
             let [below, above] = halves(system, split.constant, work).map_err(|reason| reason.at("a split"))?;
             let name = &system.uncertain[split.constant].name;

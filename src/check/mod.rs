@@ -22,6 +22,7 @@ pub mod faces;
 pub mod field;
 pub mod findings;
 pub mod linear;
+pub mod polynomial;
 pub mod printed;
 pub mod proved;
 pub mod radius;

@@ -8,6 +8,7 @@ use crate::problem::System;
 /// The argument has been verified.
 pub(super) fn view(system: &System, argument: &Argument, windows: &[Window]) -> Vec<Vec<Snapshot>> {
     match argument {
+        Argument::Polynomial(proof) => super::polynomial::view(system, proof, windows),
         Argument::Split(split) => {
             let [below, above] = system.halves(split.constant);
             let (below, above) =

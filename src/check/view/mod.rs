@@ -3,6 +3,7 @@
 
 mod argument;
 mod faces;
+mod polynomial;
 mod snapshot;
 mod tubes;
 mod window;
