@@ -97,3 +97,31 @@ fn certify_synthesises_a_missing_pattern() {
     let json = folder.tubecert("certify a.toml --json --timeout 3600").exits(1).json();
     assert_eq!((json["status"].as_str(), json["kind"].as_str()), (Some("not-certified"), Some("no-pattern")));
 }
+
+#[test]
+fn coarse_levels_between_two_bounds_get_the_best_pattern() {
+    // There are 3^13 patterns, and few keep the band. On the cycle, `x` is a weighted mean of the inputs.
+    const SLOTS: usize = 13;
+    let text = "dynamics.x = '(u - x)/4'
+        initial.center.x = 1
+        control = { tau = 1, inputs.u = [0, 1, 2] }
+        objective.minimize = '(1 + 0.6*sin(2*pi*t/13))*u'
+        target.x = [0.5, 1.2]
+        synthesis = { slots = 13, horizon = 'periodic' }";
+    let (kept, turn) = ((-0.25_f64).exp(), std::f64::consts::TAU / SLOTS as f64);
+    let prices: [f64; SLOTS] =
+        std::array::from_fn(|k| 1.0 + 0.6 * ((turn * k as f64).cos() - (turn * (k + 1) as f64).cos()) / turn);
+    let cost_within = |number: usize, [low, high]: [f64; 2]| {
+        let inputs: [f64; SLOTS] = std::array::from_fn(|k| (number / 3_usize.pow(k as u32) % 3) as f64);
+        let step = |x: f64, u: &f64| u + (x - u) * kept;
+        let mut x = inputs.iter().fold(0.0, step) / (1.0 - kept.powi(SLOTS as i32));
+        let is_kept = inputs.iter().all(|u| {
+            x = step(x, u);
+            (low..=high).contains(&x)
+        });
+        is_kept.then(|| inputs.iter().zip(prices).map(|(u, price)| u * price).sum::<f64>() / SLOTS as f64)
+    };
+    let least = |band| (0..3_usize.pow(SLOTS as u32)).filter_map(|k| cost_within(k, band)).fold(f64::MAX, f64::min);
+    let found = synthesized(text).objective().unwrap();
+    assert!((least([0.5, 1.2]) - 1e-6..least([0.502, 1.198]) + 1e-6).contains(&found), "{found}");
+}

@@ -1,11 +1,14 @@
 //! The best pattern that can be found within the judge's limits.
 //!
-//! Each of the [`seeds`] is improved by [`relax`], rounded, and improved by [`descent`]. The [`judge`] scores all.
+//! Each of the [`seeds`] is improved by [`relax`], rounded, and improved by [`descent`], and the best of them by
+//! [`anneal`]. The [`judge`] scores all.
 
+mod anneal;
 mod descent;
 pub mod judge;
 mod relax;
 pub mod seeds;
+mod slopes;
 
 use super::task::menu::Pattern;
 use crate::Failure;
@@ -67,6 +70,7 @@ pub fn optimize(judge: &Judge, known: &Pattern, is_thorough: bool) -> Result<Sco
             break;
         }
     }
+    let best = anneal::anneal(judge, best)?;
     // A linear program that time cut short must not have changed the result.
     judge.task.watch.remaining().map(|_| best)
 }

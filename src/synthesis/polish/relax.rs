@@ -4,16 +4,14 @@
 use microlp::{ComparisonOp, OptimizationDirection, Problem};
 
 use super::judge::{Findings, Judge};
+use super::slopes::{VARIABLES, slopes};
 use crate::Failure;
 use crate::synthesis::task::menu::Pattern;
 use crate::synthesis::task::plant::Plant;
 
-/// The most values in a pattern that is relaxed, and the most checks in one linear program.
-const VARIABLES: usize = 600;
+/// The most checks in one linear program.
 const ROWS: usize = 300;
 const ITERATIONS: usize = 100;
-/// The change of a value, in proportion to its input's span, from which a derivative is taken.
-const NUDGE: f64 = 1e-5;
 /// The weights of the violation, each tried if the one before leaves some.
 const PENALTIES: [f64; 3] = [10.0, 300.0, 1e4];
 
@@ -60,7 +58,7 @@ impl Relaxation<'_> {
             if self.work_left < 0.0 {
                 break;
             }
-            let slopes = self.slopes(&point)?;
+            let slopes = slopes(self.judge, &point.values, &point.findings)?;
             let Some(step) = self.best_step(&point, &slopes, &radii, penalty) else { break };
             let moved = |k: usize| -> Vec<f64> {
                 let terms = point.values.iter().zip(&step).zip(&self.ranges);
@@ -81,28 +79,6 @@ impl Relaxation<'_> {
             last = step;
         }
         Ok(point)
-    }
-
-    /// For each value, the derivatives of the scaled excesses and then of the cost, by a change of one span.
-    /// There are none where the nudged solution fails.
-    fn slopes(&self, point: &Relaxed) -> Result<Vec<Option<Vec<f64>>>, Failure> {
-        let Self { judge, ranges, .. } = self;
-        let nudge = |k: usize| if point.values[k] > ranges[k].0 + 0.5 * ranges[k].1 { -NUDGE } else { NUDGE };
-        let nudged = |k: usize| {
-            let mut values = point.values.clone();
-            values[k] += nudge(k) * ranges[k].1;
-            values
-        };
-        let figures = |found: &Findings| -> Vec<f64> {
-            let excesses = judge.checks.iter().zip(&found.excesses).map(|(check, &excess)| judge.scaled(check, excess));
-            excesses.chain([found.score.cost]).collect()
-        };
-        let here = figures(&point.findings);
-        let slope = |(k, there): (usize, Vec<f64>)| {
-            let slopes: Vec<f64> = there.iter().zip(&here).map(|(there, here)| (there - here) / nudge(k)).collect();
-            slopes.iter().all(|slope| slope.is_finite()).then_some(slopes)
-        };
-        Ok(judge.examine(ranges.len(), nudged, |found| figures(&found))?.into_iter().enumerate().map(slope).collect())
     }
 
     /// The step, in spans, that minimises the linearised merit within the radii.
