@@ -30,8 +30,14 @@ pub(super) fn locate(fault: &Fault, root: &Entry, statement: &Statement) -> Mist
     if matches!(place[..], ["jumps", _, "at" | "every", ..]) && fault.message.starts_with("this must be a constant") {
         return mistake.help(FIXED_TIMES);
     }
-    advise(mistake, fault, statement)
+    let mistake = advise(mistake, fault, statement);
+    if mistake.help.as_deref() == Some(DECLARE) && walk(root, &["control", "pattern_file"]).1 {
+        return mistake.help(format!("{DECLARE}: no column of the pattern file is headed by this name"));
+    }
+    mistake
 }
+
+const DECLARE: &str = "declare it as a parameter, a definition, a state or a disturbance, or give it a pattern";
 
 /// What to write in place of a jump whose time is uncertain, or depends on the state.
 pub(super) const FIXED_TIMES: &str = "a jump happens at fixed times. Write the effect of an early or late one as a \
@@ -80,9 +86,9 @@ pub(super) fn advise(mistake: Mistake, fault: &Fault, statement: &Statement) -> 
         }
         _ => match as_product(name, statement) {
             Some(product) => mistake.help(format!("did you mean `{product}`?")),
-            None => (mistake
-                .help("declare it as a parameter, a definition, a state or a disturbance, or give it a pattern"))
-            .suggest(name, statement.names().filter(|known| known != name).chain(functions).chain(["pi", "t"])),
+            None => mistake
+                .help(DECLARE)
+                .suggest(name, statement.names().filter(|known| known != name).chain(functions).chain(["pi", "t"])),
         },
     }
 }

@@ -73,7 +73,7 @@ impl Row {
     }
 }
 
-/// The rows of `text` that are neither empty nor comments.
+/// The rows of `text` that are not empty, comments, or the fences and rules of Markdown.
 fn rows(text: &str, delimiter: u8) -> impl Iterator<Item = Row> {
     let mut builder = csv::ReaderBuilder::new();
     let mut reader = builder.delimiter(delimiter).has_headers(false).flexible(true).from_reader(text.as_bytes());
@@ -85,13 +85,17 @@ fn rows(text: &str, delimiter: u8) -> impl Iterator<Item = Row> {
         let cells = record.iter().map(|cell| cell.trim().trim_matches('"').trim().to_owned()).collect();
         Some(Row { cells, span: end - text.get(start..end)?.trim_start_matches('\n').len()..end })
     };
-    let is_comment = |row: &Row| row.cells[0].starts_with("# ");
+    let is_rule = |cell: &String| cell.is_empty() || (cell.contains("---") && cell.chars().all(|c| "-:".contains(c)));
+    let is_comment = move |row: &Row| {
+        ["# ", "```"].iter().any(|mark| row.cells[0].starts_with(mark))
+            || (delimiter == b'|' && row.cells.iter().all(is_rule))
+    };
     std::iter::from_fn(next).filter(move |row| row.cells.iter().any(|cell| !cell.is_empty()) && !is_comment(row))
 }
 
 /// A heading without its unit.
 fn name_in(heading: &str) -> String {
-    spelling::name(heading.split(['(', '[']).next().unwrap_or(""))
+    spelling::name(heading.split(['(', '[', '（', '［', '【']).next().unwrap_or(""))
 }
 
 /// The input that a heading such as `Sf` or `Sf (g/L)` stands for. Case matters only between inputs.
@@ -234,8 +238,18 @@ impl<'a> Sheet<'a> {
             {
                 return Err(mistake(format!("`{cell}` may be a decimal or a number of thousands")).help(help));
             }
-            let is_unit = row.span == self.rows[0].span && !cell.contains(|c: char| c.is_ascii_digit());
-            let help = if is_unit { "give a number; a unit goes in the heading, as in feed (g/L)" } else { help };
+            let is_negative = |inside: Option<&str>| inside.and_then(number).is_some();
+            let help = if cell.starts_with('#') || ["nan", "na", "n/a", "inf"].contains(&cell.to_lowercase().as_str()) {
+                "every slot needs a finite value"
+            } else if is_negative(cell.strip_prefix('(').and_then(|rest| rest.strip_suffix(')')))
+                || is_negative(cell.strip_suffix('-'))
+            {
+                "write a negative number with its sign in front, as in -3"
+            } else if row.span == self.rows[0].span && !cell.contains(|c: char| c.is_ascii_digit()) {
+                "give a number; a unit goes in the heading, as in feed (g/L)"
+            } else {
+                help
+            };
             number(cell).ok_or_else(|| mistake(format!("`{cell}` is not a number")).help(help))
         };
         self.rows.iter().map(value).collect()
