@@ -83,15 +83,15 @@ pub struct Watch<'a> {
     pub name: &'a str,
     pub required: [f64; 2],
     pub seen: [Sighting<'a>; 2],
-    /// How far the integrator's error may have moved them.
-    pub accuracy: f64,
+    /// The width of its range throughout, in proportion to which the integrator errs.
+    pub scale: f64,
 }
 
 impl<'a> Watch<'a> {
     /// An extreme that is outside the bound by more than the integrator's error, which takes a state that
     /// decays to 0 a little below it.
     pub fn breach(&self) -> Option<Sighting<'a>> {
-        self.seen.into_iter().find(|seen| self.excess(seen) > self.accuracy)
+        self.seen.into_iter().find(|seen| self.excess(seen) > TOLERANCE * self.scale)
     }
 
     /// Whether an extreme is outside the bound at all.
@@ -99,7 +99,8 @@ impl<'a> Watch<'a> {
         self.seen.iter().any(|seen| self.excess(seen) > 0.0)
     }
 
-    fn excess(&self, seen: &Sighting) -> f64 {
+    /// How far a value is outside the bound. It is negative inside.
+    pub fn excess(&self, seen: &Sighting) -> f64 {
         (self.required[0] - seen.value).max(seen.value - self.required[1])
     }
 }
@@ -123,8 +124,8 @@ impl Ensemble<'_> {
         let watches = bounds.filter_map(|(part, bound, from)| {
             let quantity = self.quantities.iter().position(|quantity| quantity.name == bound.name)?;
             let (seen, [low, high]) = (self.extremes(quantity, from)?, self.extremes(quantity, 0)?);
-            let accuracy = TOLERANCE * (high.value - low.value).max(ROUNDING_SHARE * high.value.abs());
-            Some(Watch { part, name: &bound.name, required: [bound.low, bound.high], seen, accuracy })
+            let scale = (high.value - low.value).max(ROUNDING_SHARE * high.value.abs());
+            Some(Watch { part, name: &bound.name, required: [bound.low, bound.high], seen, scale })
         });
         watches.collect()
     }

@@ -62,6 +62,20 @@ fn a_broken_bound_is_shown() {
 }
 
 #[test]
+fn a_slow_start_is_not_taken_for_a_missed_target() {
+    // It moves at speed 1 until t = 30, though near 30 a gap shrinks a thousandfold in one period.
+    let problem = "period = 1\ndynamics.x = 'clamp(7*(30 - x), -1, 1)'\ninitial.center.x = 0\ntarget.x = [29, 31]";
+    folder_with(problem).tubecert("simulate a.toml").exits(0).prints("within [29, 31]");
+    let missed = findings(&edited(problem, "[29, 31]", "[31, 32]"), "");
+    assert_near(&missed["bounds"][0]["breach"]["value"], 30.0);
+    assert_eq!(missed["is_cut_short"], false);
+
+    let slow = "period = 1\ndynamics.x = '-x/100'\ninitial.center.x = 1\ntarget.x = [-0.01, 0.01]";
+    folder_with(slow).tubecert("simulate a.toml").exits(0).prints("within [-0.01, 0.01]");
+    folder_with(slow).tubecert("simulate a.toml --periods 50").exits(0).prints("may not have settled in 50 periods");
+}
+
+#[test]
 fn a_system_with_no_cycle_is_explained_and_still_drawn() {
     for (derivative, reason) in [("x^2", "diverges"), ("ln(x - 4)", "undefined"), ("0*x", "not attracting")] {
         let folder = folder_with(&edited(FORCED, "-x/2 + cos(t) + sin(t)/2", derivative));

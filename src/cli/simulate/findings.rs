@@ -19,6 +19,8 @@ pub struct Findings<'a> {
     /// The cycle, or why there is none. None is sought under a horizon.
     cycle: Option<Result<CycleFigures, String>>,
     first_period: Option<f64>,
+    /// Whether the trajectories end outside the target, and may not have settled.
+    is_cut_short: bool,
 }
 
 fn range([low, high]: [f64; 2]) -> String {
@@ -30,7 +32,12 @@ fn values(seen: [Sighting; 2]) -> [f64; 2] {
 }
 
 impl<'a> Findings<'a> {
-    pub fn new(statement: &'a Statement, orbit: Option<&Result<Orbit, NoOrbit>>, ensemble: &'a Ensemble<'a>) -> Self {
+    pub fn new(
+        statement: &'a Statement,
+        orbit: Option<&Result<Orbit, NoOrbit>>,
+        ensemble: &'a Ensemble<'a>,
+        is_cut_short: bool,
+    ) -> Self {
         let cycle = orbit.map(|orbit| match orbit {
             Ok(orbit) => Ok(CycleFigures::new(ensemble.system, orbit)),
             Err(NoOrbit::Unsettled { .. }) if !ensemble.system.has_period => {
@@ -38,7 +45,7 @@ impl<'a> Findings<'a> {
             }
             Err(failure) => Err(why_no_cycle(ensemble.system, failure, "the trajectory")),
         });
-        Self { statement, ensemble, cycle, first_period: first_period_objective(ensemble.system) }
+        Self { statement, ensemble, cycle, first_period: first_period_objective(ensemble.system), is_cut_short }
     }
 
     /// Lines that may hold unprintable text from the problem file.
@@ -84,6 +91,12 @@ impl<'a> Findings<'a> {
         }));
         if timeline.target_from == timeline.moments.len() {
             lines.push("target: not watched, since the simulation ends before `settle_by`".into());
+        }
+        if self.is_cut_short {
+            let periods = counted(timeline.periods, "period");
+            lines.push(format!(
+                "The state may not have settled in {periods}, and may yet reach the target: try more --periods."
+            ));
         }
         lines
     }
@@ -206,6 +219,7 @@ impl<'a> Findings<'a> {
             ("period", (!self.is_one_run()).then(|| about(ensemble.system.period.middle(), 12).0).into()),
             ("seed", seed.into()),
             ("end_time", about(ensemble.timeline.end(), 12).0.into()),
+            ("is_cut_short", self.is_cut_short.into()),
             ("trajectories", trajectories.collect()),
             ("range", ranges(0)),
             ("last_lap_range", if self.is_one_run() { Value::Null } else { late.clone() }),

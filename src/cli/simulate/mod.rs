@@ -1,6 +1,7 @@
 //! `tubecert simulate`.
 
 mod findings;
+mod length;
 
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
@@ -11,12 +12,11 @@ use super::exit::{Error, Outcome, Status};
 use super::output::{self, shown};
 use super::{files, progress};
 use crate::Problem;
-use crate::problem::{Scope, System};
+use crate::problem::Scope;
 use crate::report::trajectories;
-use crate::simulation::{
-    Ensemble, Orbit, Request, Timeline, affordable_periods, find_orbit, initial_center, with_natural_period,
-};
+use crate::simulation::{Request, find_orbit, initial_center, with_natural_period};
 use findings::Findings;
+use length::{MOST_PERIODS, Run, most_periods};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -28,16 +28,6 @@ A simulation proves nothing, so the exit code is 0 whatever it shows.";
 
 /// How long the search for a cycle may take.
 const PATIENCE: Duration = Duration::from_secs(30);
-/// The most numbers that a simulation may hold.
-const NUMBERS: f64 = 5e7;
-/// The most periods by default, which a plot can still show. A sampled controller's are short, so it gets more.
-const PERIODS: u32 = 200;
-const SAMPLED_PERIODS: u32 = 1_000;
-/// The periods by default when there is no cycle to wait for.
-const UNSETTLED_PERIODS: u32 = 20;
-const MOST_PERIODS: u32 = 10_000;
-/// The run lasts this many times `settle_by`, to show a later swing out of the target.
-const PAST_DEADLINE: f64 = 1.5;
 
 /// Take a quick look at a problem: its cycle, and some disturbed trajectories. This is not a proof
 #[derive(clap::Args)]
@@ -51,7 +41,7 @@ pub struct Arguments {
     /// The format, whatever the file is named. With no file, the trajectories go to standard output
     #[arg(long, value_enum)]
     format: Option<Format>,
-    /// How many periods to follow [default: enough to settle, up to 200, or 1000 with jumps]
+    /// How many periods to follow [default: enough to settle, if that is quick]
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=i64::from(MOST_PERIODS)), allow_negative_numbers = true)]
     periods: Option<u32>,
     /// How many random trajectories to follow [default: 8, or fewer for a large system]
@@ -108,18 +98,16 @@ pub fn run(arguments: &Arguments) -> Outcome {
     let orbit = (!is_one_run).then(|| find_orbit(system, initial_center(system), deadline));
     let request = Request { random: arguments.samples.map(usize::from), seed: arguments.seed, start: None };
     let (cycle, most) = (orbit.as_ref().and_then(|orbit| orbit.as_ref().ok()), most_periods(system, &request));
-    let periods = match arguments.periods {
+    let Run { ensemble, is_cut_short } = match arguments.periods {
         Some(periods) if periods > most => {
             let advice = format!("ask for --periods {most} or less, or fewer --samples");
             return Err(Error(format!("that is too much to hold in memory: {advice}")));
         }
-        Some(periods) => periods,
-        None if is_one_run => 1,
-        None => settling_periods(system, cycle).min(most),
+        Some(periods) => Run::of(system, cycle, request, periods),
+        None if is_one_run => Run::of(system, cycle, request, 1),
+        None => Run::until_settled(system, cycle, request),
     };
-    let timeline = Timeline::new(system, periods, cycle.map_or(1, |cycle| cycle.periods));
-    let ensemble = Ensemble::new(system, timeline, request);
-    let findings = Findings::new(statement, orbit.as_ref(), &ensemble);
+    let findings = Findings::new(statement, orbit.as_ref(), &ensemble, is_cut_short);
     drop(spinner);
 
     let file = arguments.problem.file_name().unwrap_or_default().to_string_lossy();
@@ -142,25 +130,4 @@ pub fn run(arguments: &Arguments) -> Outcome {
         None => output::print(&lines.join("\n"))?,
     }
     Ok(Status::Success)
-}
-
-/// Whole laps, enough for a gap to shrink a thousandfold and to pass `settle_by`, if that is quick to follow.
-fn settling_periods(system: &System, orbit: Option<&Orbit>) -> u32 {
-    let affordable = affordable_periods(system);
-    let most = affordable.min(if system.jumps.is_empty() { PERIODS } else { SAMPLED_PERIODS });
-    let lap = orbit.map_or(1, |orbit| orbit.periods);
-    let laps = orbit
-        .map_or(UNSETTLED_PERIODS, |orbit| (1e-3_f64.ln() / orbit.multiplier.ln()).ceil().clamp(2.0, 1e3) as u32 + 1);
-    let due = system.settle_by.map_or(0.0, |deadline| PAST_DEADLINE * deadline.middle() / system.period.middle());
-    let due = (due.ceil() as u32).min(affordable).min(MOST_PERIODS).div_ceil(lap);
-    laps.min(most / lap).max(due).max(1) * lap
-}
-
-/// The most periods that fit in memory.
-fn most_periods(system: &System, request: &Request) -> u32 {
-    let (states, segments) = (system.states.len(), system.segments.len());
-    let events = segments + system.segments.iter().map(|segment| segment.jumps.len()).sum::<usize>();
-    let width = states + system.safe.len() + system.target.len() + system.uncertain.len() + 4;
-    let rows = events.max(16) * (request.random.unwrap_or(8) + 4);
-    (NUMBERS / (rows * width + events.max(8) * states * states) as f64).max(1.0) as u32
 }
