@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::problem::recast::Coordinate;
 use crate::problem::stored;
 
 stored! {
@@ -12,7 +13,14 @@ stored! {
         All(Vec<Argument>),
         Faces(Box<super::faces::Faces>),
         Walled(Box<super::faces::Walled>),
+        Recast(Box<Recast>),
         Polynomial(Box<super::polynomial::PolynomialProof>),
+    }
+
+    /// An argument about the system in other coordinates.
+    pub struct Recast {
+        pub coordinates: Vec<Coordinate>,
+        pub argument: Argument,
     }
 
     /// Halves the range of one unknown constant.
@@ -35,6 +43,7 @@ impl Argument {
             Self::Split(halves) => [halves.below.rules(), halves.above.rules()].concat(),
             Self::Faces(_) => vec!["faces"],
             Self::Walled(walled) => walled.argument.rules(),
+            Self::Recast(recast) => recast.argument.rules(),
             Self::All(arguments) => arguments.iter().flat_map(Self::rules).collect(),
             Self::Polynomial(_) => vec!["polynomial"],
         }

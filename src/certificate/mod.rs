@@ -7,7 +7,7 @@ mod read;
 pub mod version2;
 mod write;
 
-pub use argument::{Argument, Halves};
+pub use argument::{Argument, Halves, Recast};
 
 use serde::{Deserialize, Serialize};
 

@@ -6,7 +6,7 @@ use super::findings::Findings;
 use super::rejection::well_formed;
 use super::work::Work;
 use super::{Reason, Rejection};
-use crate::certificate::{Argument, limits};
+use crate::certificate::{Argument, Recast, limits};
 use crate::problem::System;
 
 /// The work charged for copying one number or operation of a system. It is far above the time taken, so
@@ -46,6 +46,12 @@ pub fn verify(system: &System, argument: &Argument, work: &Work) -> Result<Findi
         Argument::Walled(walled) => {
             let findings = verify(system, &walled.argument, work)?;
             super::faces::walls::verify(system, &walled.walls, findings, work).map_err(|reason| reason.at("the walls"))
+        }
+        Argument::Recast(recast) => {
+            let Recast { coordinates, argument } = &**recast;
+            let system =
+                super::recast::system(system, coordinates, work).map_err(|reason| reason.at("the coordinates"))?;
+            Ok(super::recast::findings(&system, coordinates, verify(&system, argument, work)?))
         }
         Argument::All(arguments) => {
             let at_list = |reason: Reason| reason.at("a list of arguments");

@@ -26,6 +26,7 @@ pub mod polynomial;
 pub mod printed;
 pub mod proved;
 pub mod radius;
+pub mod recast;
 mod rejection;
 pub mod section;
 pub mod tube;

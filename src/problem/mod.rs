@@ -7,6 +7,7 @@ mod lexer;
 mod names;
 mod parser;
 mod periodicity;
+pub mod recast;
 mod schedule;
 mod statement;
 mod system;

@@ -34,7 +34,7 @@ pub fn value(function: Function, x: f64) -> f64 {
 }
 
 /// The derivative at `x`, where the function is `y`.
-fn slope(function: Function, x: f64, y: f64) -> f64 {
+pub fn slope(function: Function, x: f64, y: f64) -> f64 {
     match function {
         Function::Whole(0) => 0.0,
         Function::Whole(exponent) => f64::from(exponent) * x.powi(exponent - 1),

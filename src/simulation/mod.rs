@@ -16,7 +16,7 @@ mod timeline;
 
 pub(crate) use chance::Chance;
 pub(crate) use ensemble::{Ensemble, Request, Role, Trajectory, affordable_periods};
-pub use flow::{Flow, value as function_value};
+pub use flow::{Flow, slope as function_slope, value as function_value};
 pub use integrator::{Integrator, Stall, Stride};
 pub use orbit::{NoOrbit, Orbit, find_orbit};
 pub(crate) use quantity::Quantity;

@@ -1,6 +1,7 @@
 //! The sections of a version 2 proof.
 
 use super::{Snapshot, Window};
+use crate::arith::Interval;
 use crate::certificate::Argument;
 use crate::problem::System;
 
@@ -25,6 +26,19 @@ pub(super) fn view(system: &System, argument: &Argument, windows: &[Window]) -> 
             let mut view = view(system, &walled.argument, windows);
             view.iter_mut().flatten().for_each(|snapshot| snapshot.cut_to(&within));
             view
+        }
+        Argument::Recast(recast) => {
+            let Some(system) = system.recast(&recast.coordinates) else { return vec![Vec::new(); windows.len()] };
+            let restored = |snapshot: Snapshot| {
+                let mut sides: Vec<Interval> =
+                    snapshot.ranges.iter().map(|&[low, high]| Interval::new(low, high)).collect();
+                crate::check::recast::states(&recast.coordinates, &mut sides);
+                Snapshot::around_box(&sides)
+            };
+            view(&system, &recast.argument, windows)
+                .into_iter()
+                .map(|all| all.into_iter().map(restored).collect())
+                .collect()
         }
         Argument::All(arguments) => {
             let views = arguments.iter().map(|argument| view(system, argument, windows));
