@@ -18,6 +18,9 @@ const STRIDE_DECAY: f64 = 0.15;
 const MAX_STRIDES: f64 = 200.0;
 /// Below this, a multiplier is lost in the error of the simulation.
 pub const NEGLIGIBLE_MULTIPLIER: f64 = 1e-12;
+/// A step may differ by this share from the length asked for, which spares a sliver at the end of a segment and lets
+/// its ends be short decimals.
+const SPAN_TOLERANCE: f64 = 0.05;
 
 pub struct Scene<'a> {
     pub system: &'a System,
@@ -71,6 +74,7 @@ impl<'a> Scene<'a> {
     /// One undisturbed lap, in strides that are short beside the decay.
     pub fn lap_from(&self, start: &Vector) -> Option<Vec<Stride>> {
         let mut integrator = Integrator::new(self.system, start.clone());
+        integrator.deadline = Some(self.deadline);
         integrator.magnitudes = self.orbit.magnitudes.sup(&integrator.magnitudes);
         integrator.longest = integrator.longest.min((STRIDE_DECAY / self.decay).max(self.lap / MAX_STRIDES));
         let periods = (0..self.orbit.periods).map(|_| integrator.nominal_period().ok());
@@ -103,8 +107,8 @@ impl<'a> Scene<'a> {
 
     /// The next of the equal steps, about `length` at most, that fill the rest of a segment.
     pub fn span(&self, segment: usize, from: f64, length: f64) -> Span {
-        let pieces = ((1.0 - from) * self.system.segments[segment].length.middle() / length - 0.05).ceil();
+        let pieces = ((1.0 - from) * self.system.segments[segment].length.middle() / length - SPAN_TOLERANCE).ceil();
         let share = (1.0 - from) / pieces;
-        Span(segment, from, if pieces > 1.0 { to_quantum(from + share, 0.05 * share) } else { 1.0 })
+        Span(segment, from, if pieces > 1.0 { to_quantum(from + share, SPAN_TOLERANCE * share) } else { 1.0 })
     }
 }

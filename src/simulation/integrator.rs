@@ -1,5 +1,7 @@
 //! Follows one trajectory with adaptive steps, and with its sensitivity to where it starts.
 
+use std::time::Instant;
+
 use super::collocation::{Scheme, Setting, rise_at};
 use super::linalg::{balance, in_units};
 use super::{Flow, Matrix, Vector};
@@ -75,6 +77,8 @@ pub struct Integrator<'a> {
     length: f64,
     /// No stride is longer than this.
     pub longest: f64,
+    /// After this it stalls wherever it is, so a caller that sets it must look at the clock before blaming the system.
+    pub deadline: Option<Instant>,
     /// Whether the jumps at the start of the current segment have happened.
     has_jumped: bool,
 }
@@ -95,6 +99,7 @@ impl<'a> Integrator<'a> {
             remnant: 1.0,
             length: f64::INFINITY,
             longest,
+            deadline: None,
             has_jumped: false,
         }
     }
@@ -142,7 +147,8 @@ impl<'a> Integrator<'a> {
                 strides.push(stride);
             }
             attempts += 1;
-            if self.length < 1e-13 * period || self.state.amax() > DIVERGED || attempts > 100_000 {
+            let is_late = self.deadline.is_some_and(|deadline| Instant::now() > deadline);
+            if self.length < 1e-13 * period || self.state.amax() > DIVERGED || attempts > 100_000 || is_late {
                 return Err(Stall { time: f64::from(self.period) * period + time, segment, state: self.state.clone() });
             }
         }

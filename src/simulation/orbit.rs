@@ -58,12 +58,15 @@ fn distance(difference: &Vector, magnitudes: &Vector) -> f64 {
 pub fn find_orbit(system: &System, start: Vector, deadline: Option<Instant>) -> Result<Orbit, NoOrbit> {
     let size = start.len();
     let mut integrator = Integrator::new(system, start.clone());
+    integrator.deadline = deadline;
+    let is_late = || deadline.is_some_and(|deadline| Instant::now() > deadline);
     let (mut states, mut transitions, mut strides, mut next_try) = (vec![start], Vec::new(), 0, 2);
     while transitions.len() < SETTLING_PERIODS && strides < SETTLING_STRIDES / size.div_ceil(5) {
-        if deadline.is_some_and(|deadline| Instant::now() > deadline) {
+        let period = integrator.nominal_period();
+        if is_late() {
             return Err(NoOrbit::TimedOut);
         }
-        let period = integrator.nominal_period().map_err(NoOrbit::Stalled)?;
+        let period = period.map_err(NoOrbit::Stalled)?;
         strides += period.len();
         transitions.push(chain(period.iter().map(|stride| &stride.transition), size));
         states.push(integrator.state.clone());

@@ -5,6 +5,8 @@
 //! include `det(I + M)` and `det(I - M)` of the monodromy `M`, which fall smoothly as a multiplier nears -1 or 1,
 //! and are negative once it has passed.
 
+use std::time::Instant;
+
 use super::Hunt;
 use super::case::{Case, wide_axes};
 use super::limit::{Limit, Peak, When};
@@ -39,11 +41,12 @@ pub fn peak_on(system: &System, limit: &Limit, strides: &[Stride], symbols: &[f6
 }
 
 /// The lap and the monodromy of the cycle that Newton's method finds from `near`, and the strides that it took.
-fn continued(system: &System, near: &Orbit) -> (Option<(Vec<Stride>, Matrix)>, usize) {
+fn continued(system: &System, near: &Orbit, deadline: Instant) -> (Option<(Vec<Stride>, Matrix)>, usize) {
     let (mut point, mut work) = (near.strides[0].start.clone(), 0);
     let identity = Matrix::identity(point.len(), point.len());
     for _ in 0..NEWTON_STEPS {
         let mut integrator = Integrator::new(system, point.clone());
+        integrator.deadline = Some(deadline);
         integrator.magnitudes = integrator.magnitudes.sup(&near.magnitudes);
         let periods: Option<Vec<_>> = (0..near.periods).map(|_| integrator.nominal_period().ok()).collect();
         let Some(lap) = periods.map(|periods| periods.concat()) else { return (None, 10 * near.strides.len() + work) };
@@ -85,7 +88,7 @@ impl Hunt<'_> {
             axes.retain(|&axis| axis < states + system.constants);
         }
         let evaluate = |case: Case| {
-            let (cycle, strides) = continued(&case.pinned(system), nominal);
+            let (cycle, strides) = continued(&case.pinned(system), nominal, self.deadline);
             let mut scores = vec![f64::NEG_INFINITY; STABILITY_SCORES + self.limits.len()];
             if let Some((lap, monodromy)) = cycle {
                 let nearness = |sign: f64| -(Matrix::identity(states, states) + &monodromy * sign).lu().determinant();

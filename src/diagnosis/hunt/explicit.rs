@@ -3,6 +3,8 @@
 //! It carries no sensitivity and solves no equations, so on a system that is not stiff it follows many cases in the
 //! time that the collocation integrator takes for one.
 
+use std::time::Instant;
+
 use crate::problem::System;
 use crate::simulation::Flow;
 
@@ -23,6 +25,8 @@ const ERRORS: [f64; 7] =
 const LEAST_SIZE: f64 = 1e-9;
 /// A state past this size is left to the integrator that can say where it diverges.
 const HUGE: f64 = 1e90;
+/// The clock is read once in so many steps, which makes its cost negligible.
+const STEPS_PER_LOOK: usize = 256;
 
 pub struct Explicit<'a> {
     flow: Flow<'a>,
@@ -45,19 +49,19 @@ impl<'a> Explicit<'a> {
     }
 
     /// Takes `state` from one time of a segment to another, and shows each step's end to `visit`. It is false,
-    /// with the state part of the way, if that takes over `most` steps.
+    /// with the state part of the way, if that takes over `most` steps or past the deadline.
     pub fn advance(
         &mut self,
         (segment, symbols): (usize, &[f64]),
         [mut time, end]: [f64; 2],
         state: &mut [f64],
-        most: usize,
+        (most, deadline): (usize, Instant),
         mut visit: impl FnMut(f64, &[f64]),
     ) -> bool {
         self.flow.evaluate(segment, time, state, symbols, &mut self.slopes[0]);
-        for _ in 0..most {
-            if time >= end {
-                return true;
+        for step in 1..=most {
+            if time >= end || (step.is_multiple_of(STEPS_PER_LOOK) && Instant::now() > deadline) {
+                break;
             }
             let (is_last, length) = (self.length >= end - time, self.length.min(end - time));
             for (k, (weights, node)) in STAGES.iter().zip(NODES).enumerate() {

@@ -17,7 +17,7 @@ mod steer;
 mod survey;
 
 use std::borrow::Cow;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use super::domain::{is_at_root, of_stall};
 use super::structure::Obstacle;
@@ -40,6 +40,8 @@ const LARGE_SYSTEM_FACTOR: f64 = 4.0;
 /// The most periods in a run, and the work of one that is to show where a single trajectory ends up.
 const PERIODS: usize = 4000;
 const LONG_RUN: f64 = 1e8;
+/// A setback is placed after any timeout, so a place that takes longer than this to reach is left out.
+const PLACING: Duration = Duration::from_millis(500);
 /// A rough run steps over peaks, so one that comes within this share of a limit's size is run again finely.
 const NEAR_MISS: f64 = 1e-2;
 /// The implicit integrator is left out if one of its steps costs more than this: a cycle takes thousands.
@@ -163,6 +165,7 @@ impl<'a> Hunt<'a> {
             Stage::Funnel | Stage::Cycle => self.orbit()?.strides[0].start.clone(),
         };
         let (mut integrator, mut work) = (Integrator::new(system, start), 0.0);
+        integrator.deadline = Some(Instant::now() + PLACING);
         while work < LONG_RUN && step_costs(system)[1] <= DEAREST_STRIDE {
             let strides = integrator.nominal_period().ok()?;
             if let Some(stride) = strides.iter().find(|own| own.length > 0.0 && own.time(system, 1.0) >= time) {

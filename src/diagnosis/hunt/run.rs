@@ -2,6 +2,7 @@
 
 use std::time::Instant;
 
+use super::DEAREST_STRIDE;
 use super::explicit::Explicit;
 use super::limit::{Limit, Peak, When};
 use crate::certificate::Span;
@@ -15,6 +16,8 @@ const FINE: (f64, f64) = (1e-10, 128.0);
 const EVENTS: f64 = 16.0;
 /// A system is taken to be stiff once a segment's explicit steps cost as much as so many implicit ones.
 const STIFF_STRIDES: f64 = 150.0;
+/// A system with no implicit steps to fall back on may spend so many times a run's work on one segment.
+const LARGE_RUNS: f64 = 8.0;
 /// A run has settled once a state comes back within this share of its size, after at most so many periods.
 const SETTLED: f64 = 2e-7;
 const LAP_PERIODS: usize = 8;
@@ -107,15 +110,16 @@ impl Recorder<'_> {
 
 /// Takes a state through segments: explicitly, until that proves too slow.
 struct Follower<'a> {
-    system: &'a System,
+    plan: Plan<'a>,
     explicit: Explicit<'a>,
     implicit: Option<Integrator<'a>>,
     strides: usize,
 }
 
 impl Follower<'_> {
-    fn segment(&mut self, number: usize, state: &mut Vector, recorder: &mut Recorder) -> Result<(), Stall> {
-        let (system, symbols) = (self.system, recorder.symbols);
+    /// It fails with no stall if time runs out, or if the system is stiff and too large for the implicit integrator.
+    fn segment(&mut self, number: usize, state: &mut Vector, recorder: &mut Recorder) -> Result<(), Option<Stall>> {
+        let (Plan { system, deadline, .. }, symbols) = (self.plan, recorder.symbols);
         let segment = &system.segments[number];
         let (start, before) = (segment.start.middle(), state.clone());
         if self.implicit.is_none() {
@@ -127,12 +131,17 @@ impl Follower<'_> {
             let events = if system.scope == Scope::Horizon { EVENTS } else { 1.0 };
             let (times, most) =
                 ([start, start + segment.length.middle()], events * STIFF_STRIDES * implicit / explicit);
+            let most = (if implicit > DEAREST_STRIDE { most.min(LARGE_RUNS * self.plan.work / explicit) } else { most })
+                as usize;
             let visit = |phase: f64, state: &[f64]| recorder.visit(number, phase, state, false);
-            if self.explicit.advance((number, symbols), times, state.as_mut_slice(), most as usize, visit) {
+            if self.explicit.advance((number, symbols), times, state.as_mut_slice(), (most, deadline), visit) {
                 return Ok(());
+            } else if implicit > DEAREST_STRIDE {
+                return Err(None);
             }
         }
         let integrator = self.implicit.get_or_insert_with(|| Integrator::new(system, before));
+        integrator.deadline = Some(deadline);
         let mut strides = Vec::new();
         let result = integrator.advance(Span(number, 0.0, 1.0), symbols, &mut strides);
         for (stride, x) in strides.iter().flat_map(|stride| [0.25, 0.5, 0.75, 1.0].map(|x| (stride, x))) {
@@ -142,7 +151,8 @@ impl Follower<'_> {
         state.copy_from(&integrator.state);
         // The integrator has counted periods only since it took over.
         let counted = f64::from(integrator.period) * system.period.middle();
-        result.map_err(|stall| Stall { time: stall.time - counted + recorder.elapsed, ..stall })
+        let placed = |stall: Stall| Stall { time: stall.time - counted + recorder.elapsed, ..stall };
+        result.map_err(|stall| (Instant::now() <= deadline).then(|| placed(stall)))
     }
 }
 
@@ -154,7 +164,7 @@ impl Plan<'_> {
         // Only a forcing can be stepped over.
         let steps = if system.is_autonomous { 1.0 } else { fewest } * if is_horizon { EVENTS } else { 1.0 };
         let explicit = Explicit::new(system, tolerance, period / steps);
-        let mut follower = Follower { system, explicit, implicit: None, strides: 0 };
+        let mut follower = Follower { plan: *self, explicit, implicit: None, strides: 0 };
         let blank = Record {
             peaks: vec![Peak::NONE; limits.len()],
             ranges: vec![[f64::INFINITY, f64::NEG_INFINITY]; start.len()],
@@ -174,11 +184,13 @@ impl Plan<'_> {
         let (mut recent, [explicit_cost, implicit_cost]) = (Vec::new(), step_costs(system));
         loop {
             recent.push(run.end.clone());
-            run.stall = (0..system.segments.len()).find_map(|number| {
+            let stop = (0..system.segments.len()).find_map(|number| {
                 recorder.visit(number, system.segments[number].start.middle(), run.end.as_slice(), false);
                 follower.segment(number, &mut run.end, &mut recorder).err()
             });
-            if is_horizon && run.stall.is_none() {
+            let is_stopped = stop.is_some();
+            run.stall = stop.flatten();
+            if is_horizon && !is_stopped {
                 recorder.visit(system.segments.len() - 1, period, run.end.as_slice(), true);
             }
             run.records.push(std::mem::replace(&mut recorder.record, blank.clone()));
@@ -189,10 +201,10 @@ impl Plan<'_> {
                 |earlier: &Vector| (0..sizes.len()).all(|i| (earlier[i] - run.end[i]).abs() <= SETTLED * sizes[i]);
             recent.drain(..recent.len().saturating_sub(LAP_PERIODS));
             let is_due = system.settle_by.is_none_or(|deadline| recorder.elapsed >= deadline.high());
-            run.is_settled = !is_horizon && run.stall.is_none() && is_due && recent.iter().any(is_back);
+            run.is_settled = !is_horizon && !is_stopped && is_due && recent.iter().any(is_back);
             recorder.elapsed = run.records.len() as f64 * period;
             let is_spent = run.records.len() >= self.periods || run.work >= self.work || Instant::now() > self.deadline;
-            if is_horizon || run.is_settled || run.stall.is_some() || is_spent {
+            if is_horizon || run.is_settled || is_stopped || is_spent {
                 return Run { crossings: recorder.crossings, ..run };
             }
         }

@@ -40,6 +40,8 @@ const NEGLIGIBLE_FORCING: f64 = 1e-13;
 const FLOOR_SHARE: f64 = 1e-3;
 /// The radius, as a share of the states' sizes, of the cycle tube of a system that nothing disturbs.
 const IDLE_FLOOR: f64 = 1e-6;
+/// The share by which a metric's diagonal is raised, so that rounding leaves it definite.
+const METRIC_RIDGE: f64 = 1e-9;
 
 pub struct Adjoint {
     parts: Vec<MetricPiece>,
@@ -119,6 +121,9 @@ impl Adjoint {
             end *= if round < 3 { 0.0 } else { 1.0 };
             end = steady(&map.transpose(), &end, sweeps.backwards(&costs, &end));
             sweeps.backwards(&costs, &end);
+            if scene.is_late() {
+                break;
+            }
         }
         Self { remainder_load: sweeps.nonlinear / sweeps.limit, parts: sweeps.parts, shape, floor: sweeps.floor }
     }
@@ -134,7 +139,7 @@ impl Adjoint {
             if scene.orbit.multiplier > SLOW_MULTIPLIER {
                 end = start;
             }
-            if round > 0 && sweeps.nonlinear < SLIGHT_REMAINDERS {
+            if (round > 0 && sweeps.nonlinear < SLIGHT_REMAINDERS) || scene.is_late() {
                 break;
             }
         }
@@ -154,7 +159,7 @@ impl Adjoint {
         let mut carry = &part.carry * (1.0 - x);
         (0..carry.nrows()).for_each(|i| carry[(i, i)] += x);
         let mut metric = carry.tr_mul(&(&part.last * &carry)) + &part.added * (1.0 - x * x);
-        (0..carry.nrows()).for_each(|i| metric[(i, i)] *= 1.0 + 1e-9);
+        (0..carry.nrows()).for_each(|i| metric[(i, i)] *= 1.0 + METRIC_RIDGE);
         metric
     }
 }

@@ -28,6 +28,8 @@ const CENTER_ROUNDING: f64 = 0.05;
 const SHAPE_ROUNDING: f64 = 0.15;
 /// The degrees that a shape may have.
 pub const DEGREES: [usize; 2] = [2, 5];
+/// The states' rounding errors add up as this power of their number: between independent and all alike.
+const ERROR_GROWTH: f64 = 0.8;
 
 /// The section that a step starts from, and the coordinates in which it is the unit ball.
 pub struct UnitFrame {
@@ -124,8 +126,8 @@ impl Candidate {
         let coupling = |j: usize| (0..states).map(|i| jacobian[(i, j)].abs() * room[j] / room[i]).sum::<f64>();
         let magnified = Vector::from_fn(states, |j, _| center.controls.ncols() as f64 / length + coupling(j));
         let curves = (1 + center.shifts.len()) as f64;
-        let quanta =
-            room.component_div(&magnified) * (CENTER_ROUNDING * margin.sqrt() / ((states as f64).powf(0.8) * curves));
+        let quanta = room.component_div(&magnified)
+            * (CENTER_ROUNDING * margin.sqrt() / ((states as f64).powf(ERROR_GROWTH) * curves));
         let curve = |start: Vector, controls: &Matrix| -> Vec<Vec<f64>> {
             let point = |k: usize| (0..states).map(|i| to_quantum(start[i] + controls[(i, k)], quanta[i])).collect();
             (0..controls.ncols()).map(point).collect()

@@ -59,6 +59,12 @@ const FIRST_SLOPE_SHARE: f64 = 0.4;
 /// wider than the forecast, which ignores the disturbance.
 const SLOW_DECAY: f64 = 0.05;
 const FUNNEL_ROOM: f64 = 1.2;
+/// The ratio between the time scales of that split, and the share of the cycle's shape that keeps a flat outline
+/// definite.
+const TIME_SCALE_RATIO: u32 = 8;
+const OUTLINE_RIDGE: f64 = 1e-3;
+/// A lap is taken to keep at least this share of its decay, so that the room asked of it never vanishes.
+const LEAST_DECAY: f64 = 0.3;
 
 /// The tube that is wanted.
 pub struct Goal {
@@ -96,11 +102,12 @@ pub fn widening(scene: &Scene, cycle: &Slice, held: &Slice, added_inflation: f64
     let (mut earlier, mut later) = (Matrix::identity(offset.len(), offset.len()), scene.orbit.monodromy.clone());
     while laps * scene.decay * scene.lap < SLOW_DECAY {
         outline += congruence(&(&earlier - &later), &whole);
-        (earlier, later, laps) = (later.clone(), later.pow(8), 8.0 * laps);
+        (earlier, later, laps) = (later.clone(), later.pow(TIME_SCALE_RATIO), f64::from(TIME_SCALE_RATIO) * laps);
     }
     outline += congruence(&earlier, &whole);
     let map = lap_map(scene, added_inflation * scene.decay * scene.lap);
-    let steady = |added: &Matrix| steady_shape(&map, added).unwrap_or_else(|| added.clone()) + &cycle.shape * 1e-3;
+    let steady =
+        |added: &Matrix| steady_shape(&map, added).unwrap_or_else(|| added.clone()) + &cycle.shape * OUTLINE_RIDGE;
     // What is added piles up in the slow directions, so they need less.
     let evened = frame(&steady(&outline)).map(|(_, whiten)| whiten * &outline).map(|half| half.tr_mul(&half));
     let added = evened.unwrap_or(outline);
@@ -116,7 +123,7 @@ fn corrected(scene: &Scene, first: &Slice, last: &Slice, lap: &Lap, room: f64, g
         shift += newton(last.shifts.column(j) - first.shifts.column(j))?;
     }
     let map = lap_map(scene, lap.inflation);
-    let kept = (lap.inflation - 2.0 * scene.decay * scene.lap).min(-0.3 * scene.decay * scene.lap).exp();
+    let kept = (lap.inflation - 2.0 * scene.decay * scene.lap).min(-LEAST_DECAY * scene.decay * scene.lap).exp();
     let added = (&last.shape - congruence(&map, &first.shape)) * (1.0 + room) + &last.shape * (room * (1.0 - kept));
     let shape = steady_shape(&map, &(added + &goal.widening)).filter(|shape| frame(shape).is_some());
     let mut next = Slice {
@@ -185,6 +192,9 @@ fn add_rates(scene: &Scene, start: &Ellipsoid, steps: &mut [EllipsoidStep], stag
         lengths.iter().scan(0.0, |time, length| Some(std::mem::replace(time, *time + length))).collect();
     let rate = |((step, before), &time): ((&mut EllipsoidStep, &Ellipsoid), &f64)| {
         let fail = |cause| Setback::new(stage, time, &before.center, cause);
+        if scene.is_late() {
+            return Err(fail(Cause::TimedOut));
+        }
         let piece = EllipsoidRule.piece(system, before, step).map_err(|reason| fail(Cause::Checker(reason)))?;
         let field = Field::new(system, &piece).map_err(|reason| fail(Cause::Checker(reason)))?;
         check_bounds(system, &piece, stage, time).map_err(fail)?;

@@ -38,6 +38,8 @@ const POLE_ACCELERATION: f64 = 8.0;
 /// A tube that has grown this much more than the linear flow would make it is out of control.
 const RUNAWAY: f64 = 60.0;
 const MAX_STEPS: usize = 30_000;
+/// A segment's last step was cut short if it suggests one this many times as long.
+const CUT_SHORT: f64 = 1.5;
 
 /// What a step met, which is a good guess for the same step of a similar lap.
 #[derive(Clone)]
@@ -184,7 +186,7 @@ impl Stepper<'_> {
                 lap.steps.push(accepted.step);
                 // A step cut short by the end of its segment says nothing against a longer one.
                 let earlier =
-                    if span.2 == 1.0 && accepted.tube_end.length > 1.5 * length { tube_end.length } else { 0.0 };
+                    if span.2 == 1.0 && accepted.tube_end.length > CUT_SHORT * length { tube_end.length } else { 0.0 };
                 *tube_end = TubeEnd { length: accepted.tube_end.length.max(earlier), ..accepted.tube_end };
                 (from, time) = (span.2, time + length);
             }

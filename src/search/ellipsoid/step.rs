@@ -64,6 +64,10 @@ const STIFFNESS: f64 = 15.0;
 
 /// Rounding the control points disturbs the centre's slope by well under this share of a state, per step.
 const SLOPE_NOISE: f64 = 3e-13;
+/// The last node before this fraction of a step stands for its middle.
+const PAST_MIDDLE: f64 = 0.7;
+/// At least this share of the centre's defects is taken to grow with the length, so that none suggests a leap.
+const LEAST_GROWING_DEFECT: f64 = 0.2;
 
 /// A step that holds.
 pub struct Accepted {
@@ -164,7 +168,7 @@ impl<'a> Stepper<'a> {
                 self.flow.jacobians(setting.segment, setting.time + x * setting.length, state.as_slice(), &[]);
             let metric = congruence(&into, &self.adjoint.metric(time + x * setting.length));
             let node = Node::new(x, &unit.whiten * &jacobian * &unit.factor, &unit.whiten * columns, metric);
-            if x < 0.7 {
+            if x < PAST_MIDDLE {
                 middle = jacobian;
             }
             node
@@ -271,8 +275,11 @@ impl<'a> Stepper<'a> {
             let piece = EllipsoidRule.piece(system, &tube_end.section, &step).map_err(undefined)?;
             let field = Field::new(system, &piece).map_err(undefined)?;
             let defect_share = candidate.defect_share(&field);
-            let for_center =
-                resize((defect_share - ROUNDING_DEFECT).max(0.2 * defect_share), AIMED_DEFECT, scheme.nodes.len());
+            let for_center = resize(
+                (defect_share - ROUNDING_DEFECT).max(LEAST_GROWING_DEFECT * defect_share),
+                AIMED_DEFECT,
+                scheme.nodes.len(),
+            );
             if defect_share > MAX_DEFECT {
                 return Err(rejected(for_center.min(candidate.resize)));
             }

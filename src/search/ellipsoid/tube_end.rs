@@ -14,6 +14,9 @@ use crate::search::setback::Cause;
 use crate::simulation::Flow;
 use crate::simulation::linalg::speed;
 
+/// A tube's first step is at most this share of a lap, since slow equations may still have a fast forcing.
+const FIRST_STEP: f64 = 0.25;
+
 #[derive(Clone)]
 pub struct TubeEnd {
     pub section: Ellipsoid,
@@ -54,7 +57,7 @@ impl TubeEnd {
     pub fn new(scene: &Scene, section: Ellipsoid) -> Result<Self, Cause> {
         let here = remainders_in(scene.system, &section, 0, 0.0).map_err(Cause::Checker)?;
         let (jacobian, _) = Flow::new(scene.system).jacobians(0, 0.0, &section.center, &[]);
-        let length = (1.0 / speed(&jacobian)).min(0.25 * scene.lap);
+        let length = (1.0 / speed(&jacobian)).min(FIRST_STEP * scene.lap);
         Ok(Self { section, length, degree: DEGREES[1], expected: here.clone(), here, gains: Vec::new() })
     }
 }

@@ -10,6 +10,8 @@ use crate::simulation::linalg::congruence;
 const LINEAR_DISTANCE: f64 = 1e-4;
 /// The most laps that are simulated.
 const SIMULATED: usize = 40;
+/// The share of the cycle's shape that keeps the forecast of a flat set definite.
+const RIDGE: f64 = 1e-6;
 
 pub struct Forecast<'a> {
     scene: &'a Scene<'a>,
@@ -39,7 +41,7 @@ impl<'a> Forecast<'a> {
         Slice {
             center: &cycle.center + &map * (&slices[known].center - scene.point()),
             shifts: &cycle.shifts - scene.orbit.monodromy.pow(laps) * &cycle.shifts,
-            shape: congruence(&map, &slices[known].shape) + &cycle.shape * 1e-6,
+            shape: congruence(&map, &slices[known].shape) + &cycle.shape * RIDGE,
         }
     }
 }

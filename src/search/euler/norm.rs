@@ -20,6 +20,10 @@ const FULL_SEARCH_STATES: usize = 10;
 /// Its first and last stride, which is halved when a round shrinks the radius by less than this share.
 const STRIDES: [f64; 2] = [0.4, 0.004];
 const LEAST_GAIN: f64 = 1e-3;
+/// Jacobians within this share of each other are one sample, as those of a linear segment are.
+const SAME_JACOBIAN: f64 = 1e-6;
+/// The score of a norm that does not contract starts here, above the logarithm of any radius.
+const EXPANDING_SCORE: f64 = 1e4;
 
 /// The norm `|whiten x|`, and what the linearised system promises in it.
 #[derive(Clone)]
@@ -78,7 +82,7 @@ impl Samples {
                     *forcing += columns * columns.transpose() * share;
                 }
                 let is_same = |earlier: &Matrix| {
-                    earlier.zip_fold(&jacobian, true, |all, a, b| all && (a - b).abs() <= 1e-6 * a.abs())
+                    earlier.zip_fold(&jacobian, true, |all, a, b| all && (a - b).abs() <= SAME_JACOBIAN * a.abs())
                 };
                 match jacobians.iter_mut().rev().take(8).find(|(_, earlier)| is_same(earlier)) {
                     Some((earlier, _)) => *earlier += share,
@@ -106,7 +110,11 @@ impl Samples {
     /// Lower is better. With more `rate_weight`, contraction counts for more against tightness.
     fn score(&self, norm: &FixedNorm, rate_weight: f64) -> f64 {
         let contraction = norm.contraction / self.decay;
-        if contraction > 0.0 { norm.radius().ln() - rate_weight * contraction.ln() } else { 1e4 - contraction }
+        if contraction > 0.0 {
+            norm.radius().ln() - rate_weight * contraction.ln()
+        } else {
+            EXPANDING_SCORE - contraction
+        }
     }
 
     /// The best of a few norms that need no search: plain ones, and those of the mean Jacobian.

@@ -44,6 +44,10 @@ const MAX_RUNS: usize = 50_000;
 const MAX_COUNT: f64 = 20_000.0;
 /// Unless the user chooses the step, a lap has at most about this many.
 const MAX_STEPS: f64 = 60_000.0;
+/// The least factor on the length of a retry, since the estimate of order fails on a run that is far too long.
+const LEAST_RETRY: f64 = 0.1;
+/// The bending at the start of a run is measured over this share of it.
+const FIRST_INSTANT: f64 = 1e-3;
 
 pub struct Stepper<'a> {
     pub scene: &'a Scene<'a>,
@@ -98,7 +102,7 @@ impl Stepper<'_> {
             let later = flow.outputs(segment, time + x, (&start + &slope * x.min(1.0 / fastest)).as_slice(), &[]);
             (&self.norm.whiten * (later - &slope)).norm() / x
         };
-        let bending = bending(1e-3 * length).max(bending(length));
+        let bending = bending(FIRST_INSTANT * length).max(bending(length));
         let step = (STEP_ERROR * self.margin * self.norm.contraction * self.reference_radius(ball) / bending)
             .max(scene.lap / MAX_STEPS);
         (span, (length / step.min(STABLE_STEP / fastest)).ceil().clamp(1.0, MAX_COUNT) as u32)
@@ -180,7 +184,7 @@ impl Stepper<'_> {
                     return Ok(run);
                 }
                 Err(cause) if is_last => return Err(cause),
-                result => tube_end.length = length * result.map_or(AFTER_FAILURE, |run| run.resize.max(0.1)),
+                result => tube_end.length = length * result.map_or(AFTER_FAILURE, |run| run.resize.max(LEAST_RETRY)),
             }
         }
     }

@@ -27,6 +27,12 @@ const RAISE_RATIO: f64 = 2.5;
 /// It is then raised by these shares of the resolution and the weights, so that a checker whose enclosures differ
 /// agrees.
 const PORTABILITY: [f64; 2] = [0.3, 1e-3];
+/// The share of the resolution that all the weights have at least, and the limits on a weight's factor in one round.
+/// Both keep a weight from a value at which its term would swamp the rest.
+const LEAST_WEIGHTS: f64 = 0.1;
+const FACTOR_LIMITS: [f64; 2] = [0.25, 4.0];
+/// A rate is rounded to this share of its room, which leaves most of that.
+const RATE_ROUNDING: f64 = 0.1;
 
 /// The rate's inequality at one time, in coordinates in which the section is the unit ball.
 struct Sample {
@@ -92,7 +98,7 @@ impl Sample {
 /// The rate that is least on the samples, as far as a few rounds of descent go.
 fn descend(samples: &[Sample; 3], resolution: f64) -> Option<Rate> {
     let judge = |weights: &[f64], factors: &dyn Fn(usize) -> f64| {
-        let least = 0.1 * resolution / weights.len() as f64;
+        let least = LEAST_WEIGHTS * resolution / weights.len() as f64;
         let weights: Vec<f64> =
             (0..weights.len()).map(|k| to_digits((weights[k] * factors(k)).max(least), 2)).collect();
         let rates: Vec<_> = samples.iter().map(|sample| sample.rate(&weights, resolution)).collect::<Option<_>>()?;
@@ -106,8 +112,13 @@ fn descend(samples: &[Sample; 3], resolution: f64) -> Option<Rate> {
         if best.weights.iter().sum::<f64>() < resolution || stride < STRIDES[1] {
             break;
         }
-        let factor =
-            |k: usize| if is_scaling { SCALING } else { (better[k] / best.weights[k]).clamp(0.25, 4.0).powf(stride) };
+        let factor = |k: usize| {
+            if is_scaling {
+                SCALING
+            } else {
+                (better[k] / best.weights[k]).clamp(FACTOR_LIMITS[0], FACTOR_LIMITS[1]).powf(stride)
+            }
+        };
         let trial = judge(&best.weights, &factor)?;
         let gain = best.value - trial.0.value;
         if gain > 0.0 {
@@ -131,7 +142,7 @@ pub fn find_rate(field: &Field, piece: &Piece, resolution: f64) -> Option<Rate> 
         best.value = guess + resolution * RAISE_RATIO.powi(attempt);
         if field.rate_matrix(slack.clone(), &best).ok()?.is_positive() {
             let room = PORTABILITY[0] * resolution + PORTABILITY[1] * best.weights.iter().sum::<f64>();
-            return Some(Rate { value: to_quantum(best.value + room, 0.1 * room), ..best });
+            return Some(Rate { value: to_quantum(best.value + room, RATE_ROUNDING * room), ..best });
         }
     }
     None
