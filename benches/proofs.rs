@@ -3,16 +3,20 @@
 mod support;
 
 use std::hint::black_box;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use criterion::{Criterion, SamplingMode, criterion_group, criterion_main};
 use support::{in_project, yardstick};
 use tubecert::arith::{Function, Interval, Model};
-use tubecert::certificate::{Proof, Tube};
+use tubecert::certificate::{Argument, Proof, Tube, Versioned, limits};
+use tubecert::check::adjoint::Enclosure;
+use tubecert::check::adjoint::response::Response;
 use tubecert::check::ellipsoid::EllipsoidRule;
 use tubecert::check::euler::EulerRule;
 use tubecert::check::tube::Rule;
+use tubecert::check::work::Work;
 use tubecert::problem::System;
+use tubecert::search::adjoint::Ellipsoids;
 use tubecert::{Options, Problem};
 
 fn certificate(name: &str) -> Vec<u8> {
@@ -49,6 +53,27 @@ fn steps(criterion: &mut Criterion) {
     }
 }
 
+/// Rule `adjoint` on 48 states: its search, and each of its checks.
+fn adjoints(criterion: &mut Criterion) {
+    let problem = Problem::load(in_project("examples/large/building.toml")).expect("the example loads");
+    let certified = tubecert::certify(&problem, &Options::default()).expect("the example is certified");
+    let (system, work) = (certified.verdict().system(), || Work::new(limits::WORK));
+    let Versioned::Two(certificate) = certified.verdict().stored() else { panic!("it needs version 2") };
+    let Argument::Adjoint(proof) = &certificate.proof.argument else { panic!("it is by rule adjoint") };
+    let Enclosure { field, forms, .. } = Enclosure::foresee(system, proof, &work()).expect("it is valid");
+    let deadline = Instant::now() + Duration::from_secs(86_400);
+    let ellipsoids = Ellipsoids::find(system, deadline).expect("the system is stable");
+    let mut group = criterion.benchmark_group("adjoint");
+    group.sample_size(10);
+    group.bench_function("find_ellipsoids", |bencher| bencher.iter(|| Ellipsoids::find(system, deadline)));
+    group.bench_function("find_adjoint", |bencher| bencher.iter(|| ellipsoids.argument(system, deadline)));
+    group.bench_function("check_ellipsoid", |bencher| bencher.iter(|| forms[0].check(&field, &work())));
+    group.bench_function("check_adjoint", |bencher| {
+        bencher.iter(|| Response::new(&field, &forms, &proof.adjoints[0], &work()))
+    });
+    group.finish();
+}
+
 fn whole(criterion: &mut Criterion) {
     let mut group = criterion.benchmark_group("whole");
     group.sample_size(10).sampling_mode(SamplingMode::Flat).warm_up_time(Duration::from_millis(300));
@@ -67,5 +92,5 @@ fn whole(criterion: &mut Criterion) {
     group.finish();
 }
 
-criterion_group!(benches, arithmetic, steps, whole);
+criterion_group!(benches, arithmetic, steps, adjoints, whole);
 criterion_main!(benches);

@@ -17,7 +17,7 @@ fn position(i: usize, j: usize) -> usize {
     i.max(j) * (i.max(j) + 1) / 2 + i.min(j)
 }
 
-/// A symmetric matrix that depends on `s` in `[-1, 1]`, with at most 100 rows.
+/// A symmetric matrix that depends on `s` in `[-1, 1]`, with at most 1,000 rows.
 #[derive(Clone, Debug)]
 pub struct Symmetric {
     size: usize,

@@ -27,9 +27,9 @@ pub use matrix::{Symmetric, triangle};
 pub use model::{DEGREE, Model};
 pub use upper::UpperBound;
 
-/// An upper bound on a sum of at most 250 products of two non-negative floats, given its value in
-/// round-to-nearest: 500 roundings cost less than the factor `1 + 2^-43`, and 500 underflows less
-/// than the constant.
+/// An upper bound on a sum of products of non-negative floats, given its value in round-to-nearest, if no
+/// term passes through over 1,010 roundings. Those cost less than the factor `1 + 2^-43`, and their
+/// underflows less than the constant.
 #[inline]
 fn round_up(sum: f64) -> f64 {
     sum * (1.0 + 512.0 * f64::EPSILON) + 1e-305

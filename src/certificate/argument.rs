@@ -11,6 +11,7 @@ stored! {
         Split(Box<Halves>),
         /// Several arguments about the same cell.
         All(Vec<Argument>),
+        Adjoint(Box<super::adjoint::AdjointProof>),
         Faces(Box<super::faces::Faces>),
         Walled(Box<super::faces::Walled>),
         Recast(Box<Recast>),
@@ -41,6 +42,7 @@ impl Argument {
     pub fn rules(&self) -> Vec<&'static str> {
         match self {
             Self::Split(halves) => [halves.below.rules(), halves.above.rules()].concat(),
+            Self::Adjoint(_) => vec!["adjoint"],
             Self::Faces(_) => vec!["faces"],
             Self::Walled(walled) => walled.argument.rules(),
             Self::Recast(recast) => recast.argument.rules(),

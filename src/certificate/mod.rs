@@ -1,5 +1,6 @@
 //! The certificate file. Trusted. This file has format version 1, as `docs/certificate.md` specifies it.
 
+pub mod adjoint;
 mod argument;
 pub mod faces;
 pub mod polynomial;

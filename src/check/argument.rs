@@ -42,6 +42,7 @@ pub fn verify(system: &System, argument: &Argument, work: &Work) -> Result<Findi
                 rayon::join(|| half(&below, &split.below, "lower"), || half(&above, &split.above, "upper"));
             below?.or(above?, system, work).map_err(|reason| reason.at(format!("the split of `{name}`")))
         }
+        Argument::Adjoint(proof) => super::adjoint::verify(system, proof, work),
         Argument::Faces(proof) => super::faces::verify(system, proof, work),
         Argument::Walled(walled) => {
             let findings = verify(system, &walled.argument, work)?;

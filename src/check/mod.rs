@@ -6,6 +6,7 @@
 //! yields [`findings`]; `combine` joins those, and [`decide`] compares them with the problem. Both end in
 //! what is [`proved`]. Conditions are always written so that NaN fails them.
 
+pub mod adjoint;
 pub mod argument;
 pub mod assembly;
 pub mod box_range;

@@ -35,8 +35,8 @@ pub(super) fn read(root: &Entry) -> Result<Statement, Mistake> {
         |key| root.get(key).map(|entry| entry.string().map(|text| text.trim().replace('\u{a0}', " "))).transpose();
     let states = root.require("dynamics", "[dynamics] and then x = \"-x + sin(t)\"")?;
     let dynamics = named(&states.entries()?)?;
-    if !(1..=limits::VARIABLES).contains(&dynamics.len()) {
-        return Err(states.key_mistake(format!("there must be from 1 to {} states", limits::VARIABLES)));
+    if !(1..=limits::STATES).contains(&dynamics.len()) {
+        return Err(states.key_mistake(format!("there must be from 1 to {} states", limits::STATES)));
     }
     let (uncertain, parameters): (Vec<_>, Vec<_>) = root.sorted("parameters")?.into_iter().partition(Entry::is_list);
     let (disturbance_ball, disturbance_box) = root.get("disturbance").map_or(Ok((None, Vec::new())), disturbance)?;

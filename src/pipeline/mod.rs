@@ -4,6 +4,7 @@
 //! a failure, and hands a proof to [`seal`], where the checker judges its bytes. [`margin`] repeats that on
 //! scaled problems. Search and synthesis know nothing of this module, or of each other.
 
+pub mod large;
 mod margin;
 mod seal;
 mod strategies;

@@ -2,6 +2,7 @@
 
 use std::time::Instant;
 
+use super::large;
 use super::seal::seal;
 use crate::certificate::limits;
 use crate::check::{Rejection, Stage};
@@ -21,6 +22,7 @@ const TRIAL_CELLS: usize = 16;
 const FEW_CELLS: usize = 200;
 pub const MANY_CELLS: usize = 4096;
 /// So many parts cost less than the hunt for a counterexample, which therefore waits until they have failed.
+/// With more states than that, they cannot even halve each once.
 const CELLS_BEFORE_HUNT: usize = 8;
 /// The hunt may take the timeout divided by this.
 const HUNT_DIVISOR: u32 = 5;
@@ -76,7 +78,12 @@ struct Attempts<'a> {
 type Attempt = Result<Option<Certified>, Failure>;
 
 impl Attempts<'_> {
-    /// Keeps a setback. The first prompts a hunt for a trajectory that makes further effort pointless.
+    fn suits_adjoints(&self) -> bool {
+        self.options.rule == Rule::Auto && large::is_exact(self.scene.system)
+    }
+
+    /// Keeps a setback. The first prompts rule `adjoint` if that is exact, and then a hunt for a trajectory that
+    /// makes further effort pointless.
     fn note(&mut self, setback: Setback) -> Attempt {
         if self.scene.is_late() {
             let setback = self.setback.take().or(Some(Setback { cause: Cause::TimedOut, ..setback }));
@@ -87,6 +94,13 @@ impl Attempts<'_> {
             ));
         }
         if self.setback.as_ref().is_none_or(|first| first.stage != Stage::Entry && setback.stage == Stage::Entry) {
+            let Scene { system, deadline, .. } = *self.scene;
+            if self.setback.is_none()
+                && self.suits_adjoints()
+                && let Ok(certified) = large::prove(self.statement, system, deadline)
+            {
+                return Ok(Some(certified));
+            }
             self.hunt.thorough(self.scene.deadline.min(Instant::now() + self.options.timeout / HUNT_DIVISOR))?;
             self.setback = Some(setback);
         }
@@ -102,15 +116,18 @@ impl Attempts<'_> {
         let approach = Approach::new(self.scene, &builder);
         let mut result = approach.whole();
         if let Some(setback) = result.as_ref().err().cloned() {
-            let (mut stop, most) = (None, cells.min(self.most_cells));
+            let (mut stop, most) = (Ok(None), cells.min(self.most_cells));
+            let is_futile = self.suits_adjoints() && self.scene.states() > CELLS_BEFORE_HUNT;
             let may_split = |count: usize| {
-                if count == CELLS_BEFORE_HUNT + 1 {
-                    stop = self.note(setback.clone()).err();
+                if count == if is_futile { 2 } else { CELLS_BEFORE_HUNT + 1 } {
+                    stop = self.note(setback.clone());
                 }
-                count <= most && stop.is_none()
+                count <= most && matches!(stop, Ok(None))
             };
             result = approach.split(&setback, may_split).map_err(|_| setback);
-            stop.map_or(Ok(()), Err)?;
+            if let Some(certified) = stop? {
+                return Ok(Some(certified));
+            }
         }
         let refused = |rejection: Rejection| {
             Setback::new(Stage::Cycle, 0.0, self.scene.point().as_slice(), Cause::Checker(rejection.reason().clone()))
@@ -188,6 +205,9 @@ pub fn prove(
     undefined_at_start(&system)?;
     let mut hunt = Hunt::new(&system);
     hunt.quick(deadline)?;
+    if let Some(certified) = large::first(statement, &system, options, &mut hunt, deadline)? {
+        return Ok(certified);
+    }
     let Some(orbit) = hunt.cycle(deadline).cloned() else {
         hunt.thorough(deadline)?;
         return Err(explain(&hunt, &Shortfall { is_late: Instant::now() > deadline, ..Shortfall::default() }, options));

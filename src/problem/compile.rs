@@ -123,7 +123,7 @@ impl<'a> Compiler<'a> {
         let inputs = control.as_ref().map_or(&[][..], |control| &control.pattern);
         let ball = self.ball_names();
         require(!dynamics.is_empty(), &["dynamics"], || "there is no state".into())?;
-        at_most(dynamics.len(), limits::VARIABLES, "dynamics", "states")?;
+        at_most(dynamics.len(), limits::STATES, "dynamics", "states")?;
         at_most(uncertain.len(), limits::VARIABLES, "uncertain", "unknown constants")?;
         at_most(ball.len() + disturbance_box.len(), limits::VARIABLES, "disturbance_box", "disturbances")?;
         at_most(inputs.len(), limits::VARIABLES, "control", "inputs")?;

@@ -28,7 +28,8 @@ use std::ops::Range;
 
 /// The limits on a problem. They keep checking quick whatever a file holds.
 pub mod limits {
-    /// States; disturbances; unknown constants; inputs.
+    pub const STATES: usize = 1_000;
+    /// Disturbances; unknown constants; inputs; states in format version 1.
     pub const VARIABLES: usize = 100;
     /// Slots; segments and jumps together, in a period or up to the horizon.
     pub const SLOTS: usize = 100_000;

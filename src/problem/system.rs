@@ -67,6 +67,7 @@ impl System {
             (!self.jumps.is_empty(), "a [[jump]]"),
             (self.has_kinks, "`abs`, `min`, `max` or `clamp`"),
             (!self.has_period, "a problem with no `period`"),
+            (self.states.len() > super::limits::VARIABLES, "over 100 states"),
         ];
         features.into_iter().find_map(|(is_used, feature)| is_used.then_some(feature))
     }

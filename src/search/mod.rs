@@ -4,6 +4,7 @@
 //! [`tube`] about that cycle, and [`entry`] leads the initial set into it with the same rule. The result
 //! is a proof or a [`setback`]. `docs/search.md` derives what each stage computes.
 
+pub mod adjoint;
 pub mod ellipsoid;
 pub mod entry;
 pub mod euler;

@@ -44,10 +44,10 @@ fn counts_in_the_problem() {
     assert_limit(100_000, "slots", x, "/control", |size| {
         format!(r#"{{"durations":{},"pattern":[]}}"#, list(size, |_| r#""4e-5""#.into()))
     });
-    let names: Vec<String> = (0..101).map(|k| format!("x{k}")).collect();
+    let names: Vec<String> = (0..1001).map(|k| format!("x{k}")).collect();
     let states: Vec<(&str, &str)> = names.iter().map(|name| (name.as_str(), "0")).collect();
-    compile(&states[..100], &[]).unwrap();
-    assert!(compile(&states, &[]).unwrap_err().message.contains("101 states"));
+    compile(&states[..1000], &[]).unwrap();
+    assert!(compile(&states, &[]).unwrap_err().message.contains("1001 states"));
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! The checker accepts what is proved, and rejects all else for the right reason.
 
+mod adjoint;
 mod box_range;
 mod corpus;
 mod euler;

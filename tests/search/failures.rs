@@ -53,14 +53,14 @@ fn a_bound_that_only_resonance_breaks_looks_false_and_one_just_out_of_reach_does
     };
     for part in ["safe", "target"] {
         fails(&problem(part, 6.0), &patient(), LooksFalse, &["reaches x = 6.", &format!("{part} bound 6")]);
-        fails(&problem(part, 6.5), &patient(), TubeTooWide, &["looks true", "x ranges over"]);
+        fails(&problem(part, 6.5), &with_rule(Rule::Ellipsoid), TubeTooWide, &["looks true", "x ranges over"]);
     }
 }
 
 #[test]
 fn a_start_on_a_safe_bound_is_told_to_leave_room_and_a_little_is_enough() {
     let text = |low: f64| format!("period = 1\ndynamics.x = '1 - x'\ninitial.center.x = 0\nsafe.x = [{low}, 2]");
-    let failure = fails(&parse(&text(0.0)), &patient(), TubeTooWide, &["at t = 0:"]);
+    let failure = fails(&parse(&text(0.0)), &with_rule(Rule::Ellipsoid), TubeTooWide, &["at t = 0:"]);
     assert!(failure.advice().contains("cannot touch"), "{}", failure.advice());
     let [low, _] = prove(&text(-1e-3)).range("x").unwrap();
     assert!((-1e-3..0.0).contains(&low), "{low}");

@@ -3,6 +3,7 @@
 
 mod support;
 
+mod adjoint;
 mod closed_forms;
 mod diagnosis;
 mod euler;

@@ -19,6 +19,7 @@ pub(super) fn view(system: &System, argument: &Argument, windows: &[Window]) -> 
             };
             below.into_iter().zip(above).map(united).collect()
         }
+        Argument::Adjoint(proof) => super::adjoint::view(system, proof, windows),
         Argument::Faces(proof) => super::faces::view(system, proof, windows),
         Argument::Walled(walled) => {
             let ends = |[low, high]: &[Option<f64>; 2]| [low.unwrap_or(f64::MIN), high.unwrap_or(f64::MAX)];

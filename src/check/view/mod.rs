@@ -1,6 +1,7 @@
 //! The sections of a proved tube at given times, in plain floats, for export and plots.
 //! No verdict depends on this.
 
+mod adjoint;
 mod argument;
 mod faces;
 mod polynomial;
