@@ -21,6 +21,20 @@ impl Chance {
         Vector::from_fn(size, normal).normalize()
     }
 
+    /// Undisturbed scenarios at each corner of the unknown constants, or at random ones if there are over `most`.
+    pub fn corners(&mut self, system: &System, cells: usize, most: usize) -> Vec<Scenario> {
+        let all = 1_usize.checked_shl(system.constants as u32).filter(|&all| all <= most);
+        let corner = |number: usize| {
+            let mut symbols = vec![0.0; system.uncertain.len()];
+            for (k, symbol) in symbols[..system.constants].iter_mut().enumerate() {
+                let is_high = if all.is_some() { number >> k & 1 == 1 } else { self.share() > 0.5 };
+                *symbol = if is_high { 1.0 } else { -1.0 };
+            }
+            Scenario { start: initial_center(system), symbols: vec![symbols; cells] }
+        };
+        (0..if system.constants == 0 { 0 } else { all.unwrap_or(most) }).map(corner).collect()
+    }
+
     /// A scenario of this many cells. It starts on the edge of the initial set, and its disturbances
     /// jump about the edge of theirs at a pace of its own, since fast jumps alone would cancel out.
     pub fn scenario(&mut self, system: &System, cells: usize) -> Scenario {

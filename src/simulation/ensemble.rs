@@ -8,6 +8,8 @@ use crate::problem::System;
 
 /// The work that an ensemble may take unless more is asked for, in the units of [`stride_work`].
 const WORK: f64 = 4e6;
+/// The most corners of the unknown constants that are tried.
+const CORNERS: usize = 32;
 
 /// About how many microseconds a stride takes. It is a formula, so that results are repeatable.
 fn stride_work(system: &System) -> f64 {
@@ -71,6 +73,14 @@ struct Aim {
     name: String,
 }
 
+impl Aim {
+    /// How far a trajectory goes that way.
+    fn reach(&self, trajectory: &Trajectory) -> f64 {
+        let heights = trajectory.rows.iter().skip(self.from).map(|row| row[self.quantity]);
+        heights.map(|value| if self.is_up { value } else { -value }).fold(f64::NEG_INFINITY, f64::max)
+    }
+}
+
 impl<'a> Ensemble<'a> {
     pub fn new(system: &'a System, timeline: Timeline, request: Request) -> Self {
         let mut ensemble = Self { system, timeline, quantities: Quantity::all(system), trajectories: Vec::new() };
@@ -87,17 +97,35 @@ impl<'a> Ensemble<'a> {
         if has_width || !system.uncertain.is_empty() {
             let work = stride_work(system) * strides.iter().map(Vec::len).sum::<usize>() as f64;
             let affordable = ((WORK / work) as usize).max(3);
-            let random = request.random.unwrap_or((affordable / 3).min(8));
-            let mut chance = Chance(request.seed);
-            others.extend((1..=random).map(|k| (Role::Random, format!("random.{k}"), chance.scenario(system, cells))));
-            let aims = ensemble.aims(request.start.is_none()).into_iter().take(affordable - (affordable / 3).min(8));
-            others.extend(aims.filter_map(|aim| {
-                let steered = ensemble.steered(&aim, &scenario, &nominal, &strides)?;
-                Some((Role::Worst, aim.name, steered))
-            }));
+            let (usual, mut chance) = ((affordable / 3).min(8), Chance(request.seed));
+            let random: Vec<_> = (0..request.random.unwrap_or(usual)).map(|_| chance.scenario(system, cells)).collect();
+            others.par_extend(
+                random.into_par_iter().enumerate().map(|(k, scenario)| {
+                    ensemble.follow(Role::Random, format!("random.{}", k + 1), &placed(scenario)).0
+                }),
+            );
+            let mut aims = ensemble.aims(request.start.is_none());
+            aims.truncate(affordable - usual);
+            // What work is left goes to the corners: half to try them, and half to steer again from the best.
+            let spare = (affordable - usual - aims.len()) / 2;
+            let corners: Vec<_> =
+                Chance(0).corners(system, cells, spare.min(CORNERS)).into_iter().map(placed).collect();
+            let reaches = |corner: &Scenario| {
+                let (trajectory, _) = ensemble.follow(Role::Worst, String::new(), corner);
+                aims.iter().map(|aim| aim.reach(&trajectory)).collect::<Vec<_>>()
+            };
+            let reaches: Vec<_> = corners.par_iter().map(reaches).collect();
+            let worst = |(k, aim): (usize, &Aim)| {
+                let best = corners.iter().zip(&reaches).max_by(|a, b| a.1[k].total_cmp(&b.1[k]));
+                let from_corner =
+                    best.filter(|_| 2 * k < spare).and_then(|(corner, _)| ensemble.at_corner(aim, corner));
+                let tries = from_corner.into_iter().chain(ensemble.steered(aim, &scenario, &nominal, &strides));
+                let tries = tries.map(|steered| ensemble.follow(Role::Worst, aim.name.clone(), &placed(steered)).0);
+                let rank = |one: &Trajectory| if one.stalled_at.is_some() { f64::INFINITY } else { aim.reach(one) };
+                tries.max_by(|a, b| rank(a).total_cmp(&rank(b)))
+            };
+            others.par_extend(aims.par_iter().enumerate().filter_map(worst));
         }
-        let follow = |(role, name, scenario)| ensemble.follow(role, name, &placed(scenario)).0;
-        let others: Vec<_> = others.into_par_iter().map(follow).collect();
         ensemble.trajectories = [nominal].into_iter().chain(others).collect();
         ensemble
     }
@@ -121,6 +149,16 @@ impl<'a> Ensemble<'a> {
         }
         aims.sort_by_key(|(rank, _)| *rank);
         aims.into_iter().map(|(_, aim)| aim).collect()
+    }
+
+    /// Steers the start and the disturbances about a corner of the constants. A quantity may peak there at another
+    /// time than it does nominally, or move the other way with a constant.
+    fn at_corner(&self, aim: &Aim, corner: &Scenario) -> Option<Scenario> {
+        let (trajectory, strides) = self.follow(Role::Worst, String::new(), corner);
+        let mut steered = self.steered(aim, corner, &trajectory, &strides)?;
+        let constants = &corner.symbols[0][..self.system.constants];
+        steered.symbols.iter_mut().for_each(|symbols| symbols[..constants.len()].copy_from_slice(constants));
+        Some(steered)
     }
 
     /// Steers for the end of a cell at which the nominal trajectory goes furthest, or for the last of

@@ -55,6 +55,13 @@ fn worst_cases_reach_the_true_extremes() {
 }
 
 #[test]
+fn a_worst_case_may_lie_at_a_corner_that_the_nominal_slope_points_away_from() {
+    // The level falls with `p` at 0, but is highest at 1.
+    let problem = "period = 1\nparameters.p = [-1, 1]\ndynamics.x = '9*(2*p^3 - p - x)'\ninitial.center.x = 0";
+    assert_near(&findings(problem, "--samples 0")["range"]["x"][1], 1.0);
+}
+
+#[test]
 fn a_broken_bound_is_shown() {
     let problem = format!("{DECAY}[safe]\nx = [-1, 1]\n[target]\nx = [-inf, 0.09]\n");
     let run = folder_with(&problem).tubecert("simulate a.toml").exits(0);
