@@ -13,22 +13,33 @@ fn clamp(value: Interval, low: f64, high: f64) -> Interval {
     Interval::new(value.low().clamp(low, high), value.high().clamp(low, high))
 }
 
+/// Encloses a series' tail, which was summed in floats at the middle of `argument`. Its terms shrink at least by half, so
+/// that rounding adds up to well under `2e-15`, and its slope is below 1. It only enters with a small weight.
+fn tail(sum: f64, argument: Interval) -> Interval {
+    Interval::within(2e-15) + (argument - argument.middle()).hull(-argument + argument.middle()) + sum
+}
+
 fn exp(x: f64) -> Interval {
     if x < -700.0 {
         return Interval::new(0.0, 1e-303);
     }
     let halvings = (x / consts::LN_2).round();
     let r = Interval::point(x) - ln_2() * halvings;
-    // exp r = 1 + r (1 + r/2 (1 + ... (1 + r/15 exp ξ))), and exp ξ is in [1/2, 2] for |r| <= 1/2.
-    let tail = if r.magnitude() <= 0.5 { Interval::new(0.5, 2.0) } else { Interval::UNDEFINED };
-    (1..=15).rev().fold(tail, |tail, k| r * tail / f64::from(k) + 1.0) * power_of_two(halvings as i32)
+    if r.magnitude() > 0.5 {
+        return Interval::UNDEFINED;
+    }
+    // exp r = 1 + r (1 + r/2 (1 + r/3 (...))). The terms past r^17 are under 1e-19 of the fifth bracket.
+    let rest = (5..=17).rev().fold(1.0, |rest, k| r.middle() / f64::from(k) * rest + 1.0);
+    (1..=4).rev().fold(tail(rest, r), |rest, k| r * rest / f64::from(k) + 1.0) * power_of_two(halvings as i32)
 }
 
 /// `z (1 + q/3 + q^2/5 + ...)` for `|q| <= 1/2`: `atanh z` if `q = z^2`, and `atan z` if `q = -z^2`.
 fn odd_series(z: Interval, q: Interval) -> Interval {
     // The terms from q^12 on are q^12 times a series that is at most (1/25) / (1 - |q|) < 1 in size.
-    let tail = if q.magnitude() <= 0.5 { Interval::UNIT } else { Interval::UNDEFINED };
-    z * (0..12).rev().fold(tail, |tail, k| q * tail + Interval::ONE / f64::from(2 * k + 1))
+    let beyond =
+        if q.magnitude() <= 0.5 { Interval::UNIT * q.square().square().square() * q } else { Interval::UNDEFINED };
+    let rest = (3..12).rev().fold(0.0, |rest, k| q.middle() * rest + 1.0 / f64::from(2 * k + 1));
+    z * (0..3).rev().fold(tail(rest, q) + beyond, |rest, k| q * rest + Interval::ONE / f64::from(2 * k + 1))
 }
 
 fn ln(x: f64) -> Interval {
@@ -64,11 +75,11 @@ fn sine(x: f64, quarters: i64) -> Interval {
     }
     let quadrant = (turns as i64 + quarters).rem_euclid(4);
     // cos r = 1 - r²/(1·2) (1 - r²/(3·4) (...)), and sin r = r (1 - r²/(2·3) (...)). Each bracket is
-    // an alternating series that starts at 1 and decreases, so it lies in [0, 1].
+    // an alternating series that starts at 1 and decreases, so those past the tenth change the third by under 1e-18.
     let (square, is_sine) = (r.square(), i32::from(quadrant % 2 == 0));
-    let series = (1..=9).rev().fold(Interval::new(0.0, 1.0), |tail, k| {
-        Interval::ONE - square * tail / f64::from((2 * k - 1 + is_sine) * (2 * k + is_sine))
-    });
+    let divisor = |k: i32| f64::from((2 * k - 1 + is_sine) * (2 * k + is_sine));
+    let rest = (3..=10).rev().fold(1.0, |rest, k| 1.0 - square.middle() / divisor(k) * rest);
+    let series = (1..=2).rev().fold(tail(rest, square), |rest, k| Interval::ONE - square * rest / divisor(k));
     let value = if is_sine == 1 { series * r } else { series };
     clamp(if quadrant < 2 { value } else { -value }, -1.0, 1.0)
 }
