@@ -4,10 +4,9 @@
 //! quantity. Weak duality then bounds it. What cannot be above the level is cut off the box, and the rest is halved.
 //! So at all times the pending boxes hold every point of the region at which the quantity may be above the level.
 
-use super::polynomial::Affine;
 use super::quantity::{Enclosure, Quantity};
-use super::region::{Region, THICKNESS, face_cost};
-use super::rows::{Effect, Row, program};
+use super::region::Region;
+use super::rows::{Effect, RoundedFace, Row, program};
 use crate::arith::Interval;
 use crate::check::Reason;
 use crate::check::box_range::{halves, middle, width};
@@ -63,7 +62,7 @@ struct Bisection<'a> {
     region: &'a Region<'a>,
     quantity: &'a Quantity<'a>,
     /// The other side of the face that is meant.
-    back: Option<Affine>,
+    back: Option<RoundedFace>,
     aim: Aim,
     level: f64,
     work: &'a Work,
@@ -79,11 +78,11 @@ pub fn bound(
     work: &Work,
 ) -> Result<Outcome, Reason> {
     let level = if let Aim::AtMost(level) = aim { level } else { f64::NEG_INFINITY };
-    let back = if let Locus::Face(face) = locus { Some(region.faces[face].0.negated()) } else { None };
+    let back = if let Locus::Face(face) = locus { Some(region.faces[face].1.negated()) } else { None };
     let mut bisection = Bisection { region, quantity, back, aim, level, work };
     let box_cost = (2 * quantity.cost() + BOX_COST) as u64;
-    work.spend(box_cost + region.cost())?;
-    let mut pending = Vec::from_iter(bisection.root(locus)?);
+    work.spend(box_cost + (region.sides.len() + region.faces.len()) as u64)?;
+    let mut pending = Vec::from_iter(bisection.root(locus));
     let mut count = 0;
     while let Some(mut part) = pending.pop() {
         work.spend(box_cost)?;
@@ -109,62 +108,51 @@ pub fn bound(
 }
 
 impl Bisection<'_> {
-    fn row(&self, face: &Affine, sides: &[Interval]) -> Row {
-        Row::of_face(face, THICKNESS, self.region.clock.variable, sides)
-    }
-
-    /// A box that holds the locus, unless that is shown to be empty.
-    fn root(&self, locus: Locus) -> Result<Option<Part>, Reason> {
-        let Region { faces, clock, .. } = self.region;
+    /// A box that holds the locus, unless that is plainly empty.
+    fn root(&self, locus: Locus) -> Option<Part> {
         let mut sides = self.region.sides.clone();
         if let Locus::Slice(variable, slice) = locus {
             if slice.high() < sides[variable].low() || slice.low() > sides[variable].high() {
-                return Ok(None);
+                return None;
             }
             sides[variable] = sides[variable].intersection(slice);
         }
-        let mut rows: Vec<Row> = faces.iter().map(|(_, row)| row.clone()).collect();
-        if let Some(back) = &self.back {
-            rows.push(self.row(back, &sides));
-            if rows[faces.len()].narrow(&mut sides) == Effect::Excludes {
-                return Ok(None);
+        Some(Part { faces: (0..self.region.faces.len()).collect(), sides, depth: 0 })
+    }
+
+    /// Narrows a box by all its rows together, since one at a time they say little about where an oblique face ends.
+    fn enclose_rows(&self, part: &mut Part, rows: &[Row]) -> Result<Effect, Reason> {
+        let mut is_tied = vec![false; part.sides.len()];
+        let faces = part.faces.iter().map(|&face| &self.region.faces[face].1).chain(&self.back);
+        faces.flat_map(RoundedFace::ties).for_each(|i| is_tied[i] = true);
+        if !is_tied.contains(&true) {
+            return Ok(Effect::Holds(0.0));
+        }
+        let (program, mut objective) = (program(rows, &part.sides), vec![0.0; is_tied.len()]);
+        for (i, sign) in (0..is_tied.len()).filter(|&i| is_tied[i]).flat_map(|i| [(i, -1.0), (i, 1.0)]) {
+            objective[i] = sign;
+            let solution = program.solve(&objective);
+            objective[i] = 0.0;
+            self.work.spend((solution.cost + objective.len() * (solution.multipliers.len() + 2)) as u64)?;
+            let implied = Row::combined(&objective, 0.0, rows, &solution.multipliers, &part.sides);
+            if implied.narrow(&mut part.sides) == Effect::Excludes {
+                return Ok(Effect::Excludes);
             }
         }
-        // Rows taken one at a time say little about where an oblique face ends.
-        if !matches!(locus, Locus::Whole) && faces.iter().any(|(face, _)| face.terms.len() > 1) {
-            let program = program(&rows, &sides);
-            let is_tied = |i: usize| faces.iter().any(|(face, row)| face.terms.len() > 1 && row.normal[i] != 0.0);
-            let wanted = (0..sides.len()).filter(|&i| i != clock.variable && self.quantity.is_curved_in(i, clock));
-            let mut objective = vec![0.0; sides.len()];
-            for (i, sign) in wanted.filter(|&i| is_tied(i)).flat_map(|i| [(i, -1.0), (i, 1.0)]) {
-                objective[i] = sign;
-                let solution = program.solve(&objective);
-                objective[i] = 0.0;
-                self.work.spend((solution.cost + 4 * sides.len() * (solution.multipliers.len() + 1)) as u64)?;
-                let implied = Row::combined(&objective, 0.0, &rows, &solution.multipliers, &sides);
-                if implied.narrow(&mut sides) == Effect::Excludes {
-                    return Ok(None);
-                }
-            }
-        }
-        let may_cut = |&face: &usize| {
-            let holds = rows[face].range(&sides).high() + rows[face].loss <= rows[face].offset;
-            !holds
-        };
-        Ok(Some(Part { faces: (0..faces.len()).filter(may_cut).collect(), sides, depth: 0 }))
+        Ok(Effect::Cuts)
     }
 
     /// Narrows a box by its faces, and gives the rows that still cut it, unless it is shown to miss the locus.
     fn relax(&self, part: &mut Part) -> Result<Option<Vec<Row>>, Reason> {
         let (mut rows, mut kept) = (Vec::with_capacity(part.faces.len() + 1), Vec::with_capacity(part.faces.len()));
-        let own = part.faces.iter().map(|&face| (Some(face), &self.region.faces[face].0));
-        for (number, face) in self.back.iter().map(|back| (None, back)).chain(own) {
-            self.work.spend((face_cost(face) + part.sides.len()) as u64)?;
-            let row = self.row(face, &part.sides);
+        let own = || part.faces.iter().map(|&face| (Some(face), &self.region.faces[face].1));
+        self.work.spend(own().map(|(_, face)| face.cost() + part.sides.len()).sum::<usize>() as u64)?;
+        for (number, face) in self.back.iter().map(|back| (None, back)).chain(own()) {
+            let row = face.row(self.region.clock.variable, &part.sides);
             match row.narrow(&mut part.sides) {
                 Effect::Excludes => return Ok(None),
                 // The face itself may still cut the box.
-                Effect::Holds => kept.extend(number.filter(|_| row.range(&part.sides).high() + row.loss > row.offset)),
+                Effect::Holds(spare) => kept.extend(number.filter(|_| spare < row.loss)),
                 Effect::Cuts => {
                     kept.extend(number);
                     rows.push(row);
@@ -183,6 +171,16 @@ impl Bisection<'_> {
 
     fn examine(&mut self, part: &mut Part, is_last: bool) -> Result<Fate, Reason> {
         let Some(mut rows) = self.relax(part)? else { return Ok(Fate::Settled) };
+        if self.back.is_some() || part.depth > 1 {
+            match self.enclose_rows(part, &rows)? {
+                Effect::Excludes => return Ok(Fate::Settled),
+                Effect::Holds(_) => {}
+                Effect::Cuts => match self.relax(part)? {
+                    Some(tighter) => rows = tighter,
+                    None => return Ok(Fate::Settled),
+                },
+            }
+        }
         let (clock, sides) = (&self.region.clock, &mut part.sides);
         let mut enclosure = self.quantity.enclose(clock, sides);
         if enclosure.range.high() <= self.level {
@@ -200,15 +198,24 @@ impl Bisection<'_> {
         rows.extend(self.region.balls.iter().map(|ball| ball.tangent(sides.len(), |i, _| guess[i])));
         let program = program(&rows, sides);
         let first = program.solve(&guess);
-        self.work.spend((first.cost + 8 * sides.len() * (rows.len() + 4)) as u64)?;
+        self.work.spend((first.cost + sides.len() * (rows.len() + 20)) as u64)?;
         if first.point.is_none()
-            && Row::combined(&vec![0.0; sides.len()], 0.0, &rows, &first.multipliers, sides).slack(sides) < 0.0
+            && Row::combined(&vec![0.0; sides.len()], 0.0, &rows, &first.multipliers, sides).slack(sides).0 < 0.0
         {
             return Ok(Fate::Settled);
         }
-        let inside = |(i, side): (usize, &Interval)| match &first.point {
-            Some(point) => point[i].max(side.low()).min(side.high()).into(),
-            None => middle(*side).into(),
+        let mut pull = vec![0.0; sides.len()];
+        for &(row, multiplier) in &first.multipliers {
+            pull.iter_mut().zip(&rows[row].normal).for_each(|(pull, entry)| *pull += multiplier * entry);
+        }
+        let inside = |(i, side): (usize, &Interval)| {
+            let wanted = match (&first.point, self.aim) {
+                (None, _) => f64::NAN,
+                (Some(point), Aim::Within(_)) => point[i],
+                // Baumann's centre, for the gradient that the rows leave.
+                _ => side.low() + width(*side) * (gradient[i].high() - pull[i]) / width(gradient[i]),
+            };
+            Interval::point(if wanted.is_nan() { middle(*side) } else { wanted.max(side.low()).min(side.high()) })
         };
         let center: Vec<Interval> = sides.iter().enumerate().map(inside).collect();
         let at_center = self.quantity.at(clock, &center, &enclosure);
@@ -225,7 +232,7 @@ impl Bisection<'_> {
         self.work.spend(second.cost as u64)?;
         let needed = (Interval::point(self.level) - constant).low();
         let dual = Row::combined(&slopes, needed, &rows, &second.multipliers, sides);
-        let excess = dual.slack(sides);
+        let excess = dual.slack(sides).0;
         if excess <= 0.0 || range.high() <= self.level {
             return Ok(Fate::Settled);
         }

@@ -86,7 +86,7 @@ impl<'a> Gaps<'a> {
         let ([first, first_states], [last, last_states]) = (&self.steps[0], &self.steps[self.steps.len() - 1]);
         judge.work.spend(2 * (first.cost() + last_states.cost()))?;
         let (end, sides) = (region(last, last_states, Moment::End), first_states.sides(Moment::Start, 0.0));
-        let spreads: Vec<Interval> = sides.iter().map(|&side| side - side).collect();
+        let spreads: Vec<Interval> = sides.iter().map(|&side| side + -side).collect();
         // The norm of a gap after a lap, and of any gap at the start of one.
         let (mut contraction, mut size) = (0.0, 0.0);
         for (direction, [_, high]) in first.directions(Moment::Start).iter().zip(&first.step.ends) {

@@ -1,6 +1,7 @@
 //! A field or a jump as a list of operations, with its linearisation if need be.
 
-use super::terms::{Term, expand};
+pub use super::terms::Term;
+use super::terms::expand;
 use crate::arith::{Function, Interval};
 use crate::check::Reason;
 use crate::check::box_range::cost;
@@ -87,12 +88,14 @@ pub struct Graph {
     pub first: usize,
     /// The outputs again, multiplied out.
     pub terms: Vec<Term>,
+    /// For each output, whether some of its own terms have merged or cancelled.
+    pub is_simplified: Vec<bool>,
 }
 
 impl Graph {
     fn new(mut nodes: Vec<Node>, outputs: Vec<usize>, first: usize, work: &Work) -> Result<Self, Reason> {
-        let terms = expand(&mut nodes, &outputs, work)?;
-        Ok(Self { nodes, outputs, first, terms })
+        let (terms, is_simplified) = expand(&mut nodes, &outputs, work)?;
+        Ok(Self { nodes, outputs, first, terms, is_simplified })
     }
 
     /// Each output less the variable that it stands for.

@@ -57,8 +57,27 @@ impl Polynomial {
         terms.reduce(|sum, coefficient| sum * s + coefficient).unwrap_or(Interval::ZERO)
     }
 
+    /// The first `N` coefficients as floats, and a bound on how far that polynomial is from this one on `[0, 1]`.
+    pub fn rounded<const N: usize>(&self) -> ([f64; N], f64) {
+        let floats: [f64; N] = std::array::from_fn(|k| self.coefficients[k].middle());
+        let error = |k: usize| (self.coefficients[k] - floats.get(k).copied().unwrap_or(0.0)).abs();
+        (floats, (0..self.length).map(error).sum::<Interval>().high())
+    }
+
     pub fn derivative(&self) -> Self {
         Self::from_fn(self.length.saturating_sub(1), |k| self.coefficients[k + 1] * (k + 1) as f64)
+    }
+
+    /// The product, which is undefined if it is too long.
+    fn convolved(&self, other: &Self) -> Self {
+        let coefficient = |k: usize| {
+            let used = (k + 1).saturating_sub(other.length)..self.length.min(k + 1);
+            used.map(|j| self.coefficients[j] * other.coefficients[k - j]).sum()
+        };
+        match (self.length + other.length).saturating_sub(1) {
+            length @ ..=LENGTH => Self::from_fn(length, coefficient),
+            _ => Self::constant(Interval::UNDEFINED),
+        }
     }
 
     /// The polynomial `p(origin + s)`, by Horner's scheme.
@@ -78,7 +97,7 @@ impl Polynomial {
     }
 
     /// A slope and a rest, such that `p(s)` is in `slope * (s - center) + rest` for every `s` in `side`.
-    pub fn tangent(&self, center: f64, side: Interval) -> (Interval, Interval) {
+    fn tangent(&self, center: f64, side: Interval) -> (Interval, Interval) {
         let Self { length, coefficients } = self.shifted(center.into());
         let offset = side - center;
         let curvature = coefficients[2..length.max(2)].iter().rev().copied().reduce(|sum, next| sum * offset + next);
@@ -131,12 +150,7 @@ impl Mul<Interval> for Polynomial {
 impl Mul for Polynomial {
     type Output = Self;
     fn mul(self, other: Self) -> Self {
-        match (self.length + other.length).saturating_sub(1) {
-            length @ ..=LENGTH => {
-                Self::from_fn(length, |k| (0..=k).map(|j| self.coefficients[j] * other.coefficients[k - j]).sum())
-            }
-            _ => Self::constant(Interval::UNDEFINED),
-        }
+        self.convolved(&other)
     }
 }
 

@@ -37,10 +37,7 @@ impl<'a> Quantity<'a> {
     /// `weights` are pairs of an output and its weight.
     pub fn new(graph: &'a Graph, affine: Affine, weights: &[(usize, Polynomial)]) -> Self {
         let mut forms = vec![weights.iter().map(|&(output, weight)| (graph.outputs[output], weight)).collect()];
-        // A single output has little to gain, unless an inequality may hold without slack.
-        if weights.len() > 1 || affine.offset.is_zero() {
-            forms.extend(multiplied_out(graph, weights));
-        }
+        forms.extend(multiplied_out(graph, weights));
         let mut is_needed = vec![false; graph.nodes.len()];
         forms.iter().flatten().for_each(|&(node, _)| is_needed[node] = true);
         for (k, node) in graph.nodes.iter().enumerate().rev() {
@@ -165,7 +162,7 @@ fn driven(graph: &Graph, face: &Affine) -> (Form, Form) {
 fn multiplied_out(graph: &Graph, weights: &[(usize, Polynomial)]) -> Option<Form> {
     let mut by_output = vec![None; graph.outputs.len()];
     weights.iter().for_each(|(output, weight)| by_output[*output] = Some(weight));
-    let (mut form, mut is_shared) = (Vec::new(), false);
+    let (mut form, mut is_shared) = (Vec::new(), weights.iter().any(|(output, _)| graph.is_simplified[*output]));
     for term in &graph.terms {
         let (mut total, mut count) = (Polynomial::ZERO, 0);
         for (constant, uses) in &term.shares {

@@ -5,7 +5,7 @@
 use std::ops::Range;
 
 use super::polynomial::Affine;
-use super::rows::Row;
+use super::rows::{RoundedFace, Row};
 use crate::arith::Interval;
 use crate::certificate::Span;
 use crate::problem::{System, Uncertain};
@@ -69,8 +69,8 @@ impl Ball<'_> {
 pub struct Region<'a> {
     pub clock: Clock<'a>,
     pub sides: Vec<Interval>,
-    /// Each face, with a row that follows from it in `sides`.
-    pub faces: Vec<(Affine, Row)>,
+    /// Each face, and the same in floats. That serves only within `sides`.
+    pub faces: Vec<(Affine, RoundedFace)>,
     pub balls: Vec<Ball<'a>>,
 }
 
@@ -95,19 +95,14 @@ impl<'a> Region<'a> {
     /// The same, cut by further faces.
     pub fn cut(mut self, faces: impl IntoIterator<Item = Affine>) -> Self {
         for face in faces {
-            let row = Row::of_face(&face, THICKNESS, self.clock.variable, &self.sides);
-            self.faces.push((face, row));
+            let rounded = RoundedFace::new(&face, THICKNESS, &self.sides);
+            self.faces.push((face, rounded));
         }
         self
     }
 
     /// The work of building it, or of copying it.
     pub fn cost(&self) -> u64 {
-        (self.faces.iter().map(|(face, _)| face_cost(face) + self.sides.len()).sum::<usize>() + self.sides.len()) as u64
+        (self.faces.iter().map(|(_, face)| 4 * face.cost()).sum::<usize>() + self.sides.len()) as u64
     }
-}
-
-/// The work of turning a face into a row, and of narrowing a box with that.
-pub fn face_cost(face: &Affine) -> usize {
-    30 * (face.terms.len() + 1)
 }

@@ -30,6 +30,7 @@ pub struct Solution {
     pub cost: usize,
 }
 
+#[inline(always)]
 fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
@@ -57,6 +58,7 @@ impl Program {
     }
 
     /// The most broken constraint at a point, and by how much. The box's sides are numbered after the rows.
+    #[inline(always)]
     fn most_broken(&self, x: &[f64]) -> Option<(usize, f64)> {
         let rows = self.normals.chunks_exact(x.len().max(1)).zip(&self.offsets).map(|(row, end)| dot(row, x) - end.0);
         let mut worst = (usize::MAX, FEASIBILITY);
@@ -70,16 +72,26 @@ impl Program {
 
     /// Maximises `objective · x`. It starts from the box's best corner, and takes in one broken constraint at a time.
     pub fn solve(&self, objective: &[f64]) -> Solution {
-        let (size, rows) = (self.tied.len(), self.offsets.len());
+        // A size that is known when compiling makes the short loops several times faster.
+        match self.tied.len() {
+            2 => self.solve_sized(2, &mut [0.0; 12], &mut [0; 2], objective),
+            3 => self.solve_sized(3, &mut [0.0; 21], &mut [0; 3], objective),
+            4 => self.solve_sized(4, &mut [0.0; 32], &mut [0; 4], objective),
+            size => self.solve_sized(size, &mut vec![0.0; size * (size + 4)], &mut vec![0; size], objective),
+        }
+    }
+
+    #[inline(always)]
+    fn solve_sized(&self, size: usize, scratch: &mut [f64], basis: &mut [usize], objective: &[f64]) -> Solution {
+        let rows = self.offsets.len();
         let side = |i: usize| if objective[i] < 0.0 { -1.0 } else { 1.0 };
-        let mut scratch = vec![0.0; size * (size + 4)];
         let (x, rest) = scratch.split_at_mut(size);
         let (duals, rest) = rest.split_at_mut(size);
         let (gains, rest) = rest.split_at_mut(size);
         // Along `edges[k]`, the slack of constraint `basis[k]` grows by 1, and the others' stay 0.
         let (pivot_edge, edges) = rest.split_at_mut(size);
-        let mut basis: Vec<usize> = (rows..rows + size).collect();
         for (k, &i) in self.tied.iter().enumerate() {
+            basis[k] = rows + k;
             (x[k], duals[k], edges[k * size + k]) = (side(i), (objective[i] * self.radius[i]).abs(), -side(i));
         }
         let (mut cost, mut contradiction) = (objective.len(), None);
@@ -111,7 +123,7 @@ impl Program {
             edges[leaving * size..][..size].copy_from_slice(pivot_edge);
             (basis[leaving], duals[leaving]) = (broken, dual);
         }
-        let active = basis.into_iter().zip(duals.iter().copied()).chain(contradiction);
+        let active = basis.iter().copied().zip(duals.iter().copied()).chain(contradiction);
         let active = active.filter(|&(row, dual)| row < rows && dual > 0.0);
         let multipliers = active.map(|(row, dual)| (row, dual * self.offsets[row].1)).collect();
         let point = contradiction.is_none().then(|| {

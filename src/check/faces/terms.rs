@@ -66,11 +66,11 @@ fn reciprocal(node: usize, sum: &Sum) -> Sum {
     if sum.len() == 1 { sum.iter().map(inverted).collect() } else { factor(node, -1) }
 }
 
-/// Adds a node for each term of the outputs.
-pub(super) fn expand(nodes: &mut Vec<Node>, outputs: &[usize], work: &Work) -> Result<Vec<Term>, Reason> {
+/// Adds a node for each term of the outputs. It also tells of each output whether terms have merged in it.
+pub(super) fn expand(nodes: &mut Vec<Node>, outputs: &[usize], work: &Work) -> Result<(Vec<Term>, Vec<bool>), Reason> {
     /// The work of building one term, most of which is allocation.
     const TERM_COST: usize = 200;
-    let mut sums: Vec<Sum> = Vec::new();
+    let (mut sums, mut has_merged): (Vec<Sum>, Vec<bool>) = (Vec::new(), Vec::new());
     for (k, node) in nodes.iter().enumerate() {
         let sum = match *node {
             Node::Plain(Op::Constant(value)) if value == Interval::ZERO => Some(Sum::new()),
@@ -82,6 +82,9 @@ pub(super) fn expand(nodes: &mut Vec<Node>, outputs: &[usize], work: &Work) -> R
             _ => None,
         };
         let read: usize = node.operands().into_iter().flatten().map(|operand| sums[operand].len()).sum();
+        let is_sum = matches!(node, Node::Plain(Op::Add(..) | Op::Sub(..)));
+        let inherits = node.operands().into_iter().flatten().any(|operand| has_merged[operand]);
+        has_merged.push(sum.as_ref().is_some_and(|sum| inherits || (is_sum && sum.len() < read)));
         sums.push(sum.unwrap_or_else(|| factor(k, 1)));
         work.spend(((read + sums[k].len()) * TERM_COST) as u64)?;
     }
@@ -102,7 +105,8 @@ pub(super) fn expand(nodes: &mut Vec<Node>, outputs: &[usize], work: &Work) -> R
     let shares =
         |parts: &BTreeMap<Powers, Vec<_>>| parts.iter().map(|(key, uses)| (value(key), uses.clone())).collect();
     let shares: Vec<_> = table.values().map(shares).collect();
-    Ok(table.keys().zip(shares).map(|(powers, shares)| Term { node: multiply(nodes, powers), shares }).collect())
+    let terms = table.keys().zip(shares).map(|(powers, shares)| Term { node: multiply(nodes, powers), shares });
+    Ok((terms.collect(), outputs.iter().map(|&node| has_merged[node]).collect()))
 }
 
 /// Adds the nodes that compute a product, and gives the last.
