@@ -8,6 +8,8 @@ pub mod adjoint;
 pub mod ellipsoid;
 pub mod entry;
 pub mod euler;
+pub mod faces;
+pub mod found;
 pub mod rounding;
 pub mod scene;
 pub mod setback;
