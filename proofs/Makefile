@@ -1,9 +1,10 @@
-# Builds every proof, then checks which axioms they rest on.
+# `make` builds every proof, then checks which axioms they rest on. `make checker` builds the verified checker.
 
-SOURCES := $(wildcard coq/*/*.v)
+PACKED := coq/Examples/BioreactorFile.v
+SOURCES := $(sort $(wildcard coq/*/*.v) $(PACKED))
 COQC := coqc -q -noglob -w -ambiguous-paths -Q coq Tubecert
 
-.PHONY: all clean test-audit
+.PHONY: all checker clean test-audit test-checker test-shipped
 .DELETE_ON_ERROR:
 
 all: .audited
@@ -11,9 +12,28 @@ all: .audited
 %.vo: %.v
 	$(COQC) $<
 
+$(PACKED): ../certificates/bioreactor.cert.json
+	{ echo 'From Tubecert Require Import Json Packing. Definition bioreactor_file := unpack ['; \
+	  od -An -v -tx1 -w7 $< | sed 's/ //g; s/^/0x1/; $$!s/$$/;/'; echo ']%uint63.'; } > $@
+
 .audited: $(SOURCES:.v=.vo) audit.sh allowed-axioms.txt
 	sh audit.sh $(SOURCES)
 	touch $@
+
+checker: build/tubecert-verified
+
+build/tubecert-verified: checker/Extract.v checker/main.ml coq/Program/Main.vo coq/Program/Printing.vo
+	mkdir -p build
+	cp checker/Extract.v checker/main.ml build
+	cd build && coqc -q -noglob -w none -Q ../coq Tubecert Extract.v
+	cd build && ocamlfind ocamlopt -O3 -w -a -thread -rectypes -package coq-core.kernel -linkpkg verified.mli verified.ml main.ml -o $(@F)
+
+# The checker must accept and reject what the corpus says.
+test-checker: build/tubecert-verified
+	sh checker/test.sh
+
+test-shipped: build/tubecert-verified
+	sh checker/test.sh ../certificates
 
 # The audit must pass an honest file, and fail each kind of hole for the right reason.
 test-audit:
@@ -27,7 +47,7 @@ test-audit:
 	refuses Sample.loop 'Unset Guard Checking. Fixpoint loop (n : nat) : False := loop n. Theorem bad : False. Proof. exact (loop 0). Qed.'
 
 clean:
-	rm -f coq/*/*.vo* coq/*/.*.aux .*.cache .depend .audited
+	rm -rf build $(PACKED) coq/*/*.vo* coq/*/.*.aux .*.cache .depend .audited
 
 .depend: $(SOURCES)
 	coqdep -Q coq Tubecert $(SOURCES) > $@

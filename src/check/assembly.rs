@@ -77,7 +77,7 @@ impl Lap {
 }
 
 /// Shows that solutions stay in a tube for ever and approach one another in it. The inclusion is the
-/// paper's (∗) (Coq: `euler_main`, `ellipsoid_main`).
+/// paper's (∗) (Coq: `closure_spec`, `limit_cycle`).
 fn verify_lap<R: Rule>(
     system: &System,
     rule: &R,

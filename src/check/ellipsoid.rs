@@ -102,7 +102,7 @@ impl Rule for EllipsoidRule {
         })
     }
 
-    /// No solution leaves the tube during the step (Coq: `barrier`, `ellipsoid_main`).
+    /// No solution leaves the tube during the step (Coq: `barrier`, `ellipsoid_sound`).
     fn verify(&self, system: &System, _: &Ellipsoid, step: &EllipsoidStep, piece: &Piece) -> Result<(), Reason> {
         let field = Field::new(system, piece)?;
         let slack = field.slack();

@@ -120,7 +120,7 @@ impl EulerRule {
     }
 
     /// If the zone holds them and its rate is valid, bounds on how far solutions from `before` get
-    /// from the step's chord: at its end, and all the way (Coq: `euler_main`, `ball_inclusion`).
+    /// from the step's chord: at its end, and all the way (Coq: `euler_run`, `ball_inclusion`).
     pub fn reach(
         &self,
         system: &System,

@@ -121,7 +121,7 @@ impl<'a> Field<'a> {
     }
 
     /// A matrix that, if positive definite, shows that the flow points into the tube, whatever the
-    /// disturbance and the constants (Coq: `lmi_inward`).
+    /// disturbance and the constants (Coq: `inward_spec`).
     pub fn inward_matrix(&self, slack: Symmetric, weights: &[f64], offsets: &[f64]) -> Result<Symmetric, Reason> {
         let remainders = &self.linear.remainders;
         let groups = self.system.disturbance_groups().count();
@@ -139,7 +139,7 @@ impl<'a> Field<'a> {
     }
 
     /// A matrix that, if positive definite, shows that two solutions in the tube, under one
-    /// disturbance, part no faster than the rate (Coq: `lmi_rate`). This is the paper's `λ`.
+    /// disturbance, part no faster than the rate (Coq: `rate_spec`). This is the paper's `λ`.
     pub fn rate_matrix(&self, slack: Symmetric, rate: &Rate) -> Result<Symmetric, Reason> {
         let remainders = &self.linear.remainders;
         length_is("rate.weights", rate.weights.len(), 1 + remainders.len())?;

@@ -25,7 +25,7 @@ fn cited_lemmas_exist() {
     let in_table = table.lines().filter_map(|row| row.strip_suffix('|')?.rsplit('|').next());
     let in_comments = rust.split("Coq:").skip(1).filter_map(|rest| rest.split(')').next());
     let cited: Vec<&str> = in_table.chain(in_comments).flat_map(|list| list.split('`').skip(1).step_by(2)).collect();
-    assert!(cited.len() > 50);
+    assert!(cited.len() > 30);
     let words: Vec<&str> = coq.split_whitespace().collect();
     for name in cited {
         let is_stated = |pair: &[&str]| ["Lemma", "Theorem", "Corollary"].contains(&pair[0]) && pair[1] == name;

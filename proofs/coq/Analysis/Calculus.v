@@ -1,7 +1,16 @@
 (** Limits, continuity on a closed interval, and right derivatives. *)
 
 From Tubecert Require Export Vectors.
-From Coquelicot Require Export Coquelicot.
+From Coquelicot Require Export Rcomplements Rbar Hierarchy Lim_seq Continuity Derive RInt RInt_analysis Series PSeries ElemFct.
+From Coquelicot Require AutoDerive.
+
+(** That module is not exported, since it has its own [expr], [Var] and [Binary]. *)
+Ltac auto_derive := AutoDerive.auto_derive.
+
+(** Coquelicot would read [[x]] as a tuple. *)
+From Coq Require Export List.
+Export ListNotations.
+Open Scope list_scope.
 
 Definition tends {T} (F : (T -> Prop) -> Prop) (f : T -> R) (l : R) := filterlim f F (locally l).
 
@@ -139,9 +148,6 @@ Proof.
   apply filter_forall. intros. lra.
 Qed.
 
-Lemma rderiv_const c t : rderiv (fun _ => c) t 0.
-Proof. apply rderiv_of_derive. now auto_derive. Qed.
-
 Lemma rderiv_continuous f t d : rderiv f t d -> tends (at_right t) f (f t).
 Proof.
   intros H. apply (tends_ext (fun s => f t + (f s - f t) / (s - t) * (s - t)) _ (f t + d * (t - t))).
@@ -176,6 +182,18 @@ Proof.
   apply is_derive_scal. auto.
 Qed.
 
+Lemma mean_value (g g' : R -> R) lo hi x y :
+  (forall c, lo <= c <= hi -> is_derive g c (g' c)) -> lo <= x <= hi -> lo <= y <= hi ->
+  exists c, Rmin x y <= c <= Rmax x y /\ (x <> y -> c <> x) /\ g y - g x = g' c * (y - x).
+Proof.
+  intros H Hx Hy. unfold Rmin, Rmax. destruct (Rtotal_order x y) as [L|[->|L]].
+  - destruct (MVT_cor2 g g' x y L) as (c & E & Hc); [intros; apply is_derive_Reals, H; lra|].
+    exists c. destruct Rle_dec; lra.
+  - exists y. destruct Rle_dec; lra.
+  - destruct (MVT_cor2 g g' y x L) as (c & E & Hc); [intros; apply is_derive_Reals, H; lra|].
+    exists c. destruct Rle_dec; lra.
+Qed.
+
 Lemma mean_value_le (g g' : R -> R) a b M :
   a <= b -> (forall s, a <= s <= b -> is_derive g s (g' s) /\ g' s <= M) -> g b - g a <= M * (b - a).
 Proof.
@@ -183,3 +201,17 @@ Proof.
   destruct (MVT_cor2 g g' a b Hab) as (s & -> & Hs); [intros; now apply is_derive_Reals, H|].
   apply Rmult_le_compat_r; [lra|]. apply H. lra.
 Qed.
+
+(** Coquelicot's rules, at the type [R], where they apply without help. *)
+
+Lemma derive_eq (f : R -> R) (t c d : R) : is_derive f t c -> c = d -> is_derive f t d.
+Proof. now intros H <-. Qed.
+
+Lemma derive_ext (f g : R -> R) (t d : R) : (forall s : R, f s = g s) -> is_derive f t d -> is_derive g t d.
+Proof. apply is_derive_ext. Qed.
+
+Lemma derive_plus (f g : R -> R) (t c d : R) : is_derive f t c -> is_derive g t d -> is_derive (fun s => f s + g s) t (c + d).
+Proof. apply (is_derive_plus f g). Qed.
+
+Lemma derive_comp (f g : R -> R) (t c d : R) : is_derive f (g t) c -> is_derive g t d -> is_derive (fun s => f (g s)) t (d * c).
+Proof. apply (is_derive_comp f g). Qed.

@@ -104,3 +104,22 @@ Proof.
     rewrite qnorm_sq_difference by (apply Hpos; lra).
     pose proof (qnorm_nonneg n (Q s) (e s)). field. lra.
 Qed.
+
+(** A path that moves at speed at most [C] goes no further than [C] times its duration. Along an
+    Euler step this gives the hypothesis on [C]; along a segment in [w], that on [gamma omega]. *)
+Theorem speed_bound n Q (x x' : R -> vec) a b C :
+  posdef n Q -> a <= b ->
+  (forall t i, a <= t <= b -> (i < n)%nat -> is_derive (fun s => x s i) t (x' t i)) ->
+  (forall t, a <= t <= b -> qnorm n Q (x' t) <= C) ->
+  qdist n Q (x b) (x a) <= C * (b - a).
+Proof.
+  intros HQ Hab Hx HC. unfold qdist. set (e := vsub (x b) (x a)). set (v := qinv n Q e).
+  pose proof (qnorm_nonneg n Q e).
+  assert (0 <= C * (b - a)).
+  { pose proof (qnorm_nonneg n Q (x' a)). specialize (HC a). apply Rmult_le_pos; lra. }
+  enough (qnorm n Q e ^ 2 <= qnorm n Q e * C * (b - a)) by nra.
+  rewrite (qnorm_sq HQ). fold v. unfold e at 1. rewrite dot_sub.
+  apply (mean_value_le (fun s => dot n v (x s)) (fun s => dot n v (x' s))); [easy|].
+  intros s Hs. split; [apply derive_dot; auto|].
+  pose proof (abs_bounds _ _ (dot_qinv_le HQ e (x' s))). specialize (HC s Hs). unfold v. nra.
+Qed.

@@ -262,3 +262,49 @@ Proof.
   replace (a * b) with ((k * a) * (/ k * b)) in H by (field; lra).
   apply abs_bounds, abs_le_of_sq; [nra|]. pose proof (pow2_ge_0 (k * a - / k * b)). lra.
 Qed.
+
+(** * Blocks of a vector *)
+
+(** [x] without its first [n] entries. *)
+Definition drop n (x : vec) : vec := fun k => x (n + k)%nat.
+
+Definition set_at {A} (x : nat -> A) k value := fun i => if Nat.eqb i k then value else x i.
+
+Lemma set_at_same {A} (x : nat -> A) k value : set_at x k value k = value.
+Proof. unfold set_at. now rewrite Nat.eqb_refl. Qed.
+
+Lemma set_at_other {A} (x : nat -> A) k value i : i <> k -> set_at x k value i = x i.
+Proof. unfold set_at. now destruct (Nat.eqb_spec i k). Qed.
+
+Lemma rsum_split n m f : rsum (n + m) f = rsum n f + rsum m (drop n f).
+Proof. induction m; [rewrite Nat.add_0_r|rewrite Nat.add_succ_r]; simpl; unfold drop in *; lra. Qed.
+
+Lemma rsum_first n f : rsum (S n) f = f 0%nat + rsum n (fun i => f (S i)).
+Proof. rewrite (rsum_split 1 n). simpl. now rewrite Rplus_0_l. Qed.
+
+Lemma dot_split n m x y : dot (n + m) x y = dot n x y + dot m (drop n x) (drop n y).
+Proof. apply rsum_split. Qed.
+
+Lemma finite_choice {A} (default : A) n (P : nat -> A -> Prop) :
+  (forall i, (i < n)%nat -> exists x, P i x) -> exists f, forall i, (i < n)%nat -> P i (f i).
+Proof.
+  induction n; intros H; [exists (fun _ => default); lia|].
+  destruct IHn as [f Hf], (H n) as [x Hx]; auto. exists (set_at f n x). intros i Hi. unfold set_at.
+  destruct (Nat.eqb_spec i n) as [->|]; [easy|apply Hf; lia].
+Qed.
+
+Lemma norm2_ext n x y : veq n x y -> norm2 n x = norm2 n y.
+Proof. intros H. unfold norm2. now rewrite (dot_ext n x x y H), (dot_ext_l n y x y H). Qed.
+
+Lemma norm2_along n x d s : Rabs s <= 1 -> norm2 n (along x d s) <= norm2 n x + norm2 n d.
+Proof.
+  intros Hs%abs_bounds. pose proof (norm2_nonneg n x). pose proof (norm2_nonneg n d).
+  apply abs_bounds, abs_le_of_sq; [lra|]. rewrite norm2_sq, dot_along_l, !dot_along, (dot_comm n d x).
+  assert (B : Rabs (dot n x d) <= norm2 n x * norm2 n d).
+  { apply abs_le_of_sq; [nra|]. rewrite Rpow_mult_distr, !norm2_sq. apply cauchy_schwarz. }
+  apply abs_bounds in B. rewrite <- !norm2_sq. assert (s * s <= 1) by nra. pose proof (pow2_ge_0 (norm2 n d)).
+  assert (s * dot n x d <= norm2 n x * norm2 n d) by (destruct (Rle_dec 0 s); nra). nra.
+Qed.
+
+Lemma entry_le_1 n x i : dot n x x <= 1 -> (i < n)%nat -> -1 <= x i <= 1.
+Proof. intros H Hi. pose proof (rsum_term_le n (fun i => x i * x i) i ltac:(intros; nra) Hi). unfold dot in H. nra. Qed.

@@ -45,22 +45,3 @@ Proof.
 Qed.
 
 End Cell.
-
-(** The tree of a [COVER]. [Leaf l u] is the condition on a cell with a tube. *)
-Definition set_at (x : vec) k value : vec := fun i => if Nat.eqb i k then value else x i.
-
-Inductive covered n (Initial : vec -> Prop) (Leaf : vec -> vec -> Prop) (l u : vec) : Prop :=
-| cover_cell : Leaf l u -> covered n Initial Leaf l u
-| cover_outside : (forall x, in_cell n l u x -> ~ Initial x) -> covered n Initial Leaf l u
-| cover_split k :
-    covered n Initial Leaf l (set_at u k ((l k + u k) / 2)) ->
-    covered n Initial Leaf (set_at l k ((l k + u k) / 2)) u -> covered n Initial Leaf l u.
-
-Theorem cover_complete n Initial Leaf l u x :
-  covered n Initial Leaf l u -> in_cell n l u x -> Initial x ->
-  exists l' u', Leaf l' u' /\ in_cell n l' u' x.
-Proof.
-  intros H Hx Hinit. induction H as [l u|l u Hout|l u k _ Below _ Above]; [eauto|now elim (Hout x)|].
-  destruct (Rle_dec (x k) ((l k + u k) / 2)); [apply Below|apply Above];
-    intros i Hi; specialize (Hx i Hi); unfold set_at; destruct (Nat.eqb_spec i k); subst; lra.
-Qed.

@@ -1,94 +1,65 @@
-(** A tube that closes holds its solutions for ever, and one that contracts draws them together. *)
+(** A section that each lap maps into itself, and contracts, holds exactly one periodic solution, which attracts. *)
 
-From Tubecert Require Export Steps.
-
-(** A lap lasts [P]. The first section is the unit ball of [Q] about [c], and the tube leads from
-    it into the part of radius [eta]. *)
-Record closes sys P (Tube : tube) c Q eta : Prop := {
-  lap_positive : 0 < P;
-  lap_periodic : periodic P (field sys);
-  first_posdef : posdef (dim sys) Q;
-  fill_le_1 : eta <= 1;
-  lap_carries : carries sys 0 P (qball (dim sys) Q c 1) Tube (qball (dim sys) Q c eta)
-}.
-Arguments lap_positive {sys P Tube c Q eta}.
-Arguments lap_periodic {sys P Tube c Q eta}.
-Arguments first_posdef {sys P Tube c Q eta}.
-Arguments fill_le_1 {sys P Tube c Q eta}.
-Arguments lap_carries {sys P Tube c Q eta}.
-
-(** [y] is in the tube, repeated every [P], until the time [e]. *)
-Definition follows P (Tube : tube) (y : R -> vec) e :=
-  forall k t, 0 <= t <= P -> INR k * P + t <= e -> Tube t (y (INR k * P + t)).
-
-(** Every solution from [First] stays in the tube for as long as it exists. *)
-Definition invariant sys P (First : vec -> Prop) Tube :=
-  forall w y e, admissible sys w -> solves sys w 0 e y -> First (y 0) -> follows P Tube y e.
-
-(** Two solutions in the tube, under one disturbance, approach by the factor [q] each lap. *)
-Definition contracts sys P Tube Q q :=
-  forall w y z k, admissible sys w -> let e := INR k * P in
-    solves sys w 0 e y -> solves sys w 0 e z -> follows P Tube y e -> follows P Tube z e ->
-    qdist (dim sys) Q (y e) (z e) <= q ^ k * qdist (dim sys) Q (y 0) (z 0).
-
-Lemma next_lap k P : INR (S k) * P = INR k * P + P.
-Proof. rewrite S_INR. ring. Qed.
-
-Lemma follows_earlier P Tube y e e' : follows P Tube y e -> e' <= e -> follows P Tube y e'.
-Proof. intros H He k t Ht Hk. apply H; lra. Qed.
+From Tubecert Require Export Legs FixedPoint.
 
 Section Cycle.
-Context {sys P Tube c Q eta} (closed : closes sys P Tube c Q eta).
+Context {n : nat} {W : vec -> Prop} {f : R -> vec -> vec -> vec} {w : R -> vec}.
+Context {a P q : R} {c : vec} {Q : mat} {Good : R -> vec -> Prop}.
+Notation First := (qball n Q c 1).
+Notation start k := (a + INR k * P).
+Hypotheses (HP : 0 < P) (HQ : posdef n Q) (Hq : q < 1).
+Hypothesis lap : forall k, leads n W f w (start k) (start k + P) First First Good.
+Hypothesis lap_draws : forall k, draws n W f w (start k) (start k + P) First Q Q q.
+Hypothesis field_ext : forall t x x' w, veq n x x' -> veq n (f t x w) (f t x' w).
+Hypotheses (Hf : periodic P f) (Hw : periodic P w).
 
-Lemma laps_nonneg k : 0 <= INR k * P.
-Proof. apply Rmult_le_pos; [apply pos_INR|apply Rlt_le, closed]. Qed.
+Definition endless (y : R -> vec) := First (y a) /\ forall b, solves (plant n W f) w a b y.
 
-Lemma solves_lap {w e y} k t :
-  solves sys w 0 e y -> INR k * P + t <= e ->
-  solves sys (from (INR k * P) w) 0 t (from (INR k * P) y).
+Lemma endless_shift y k : endless y -> endless (from (INR k * P) y).
 Proof.
-  intros Hy He. pose proof (laps_nonneg k).
-  apply (solves_from _ _ _ Hy); [apply periodic_multiple, closed|lra|easy].
+  intros [F S]. pose proof (pos_INR k). split.
+  - unfold from. rewrite Rplus_comm. now apply (leads_to _ _ _ _ _ (leads_laps lap k)).
+  - intros b. rewrite <- (functional_extensionality (from (INR k * P) w) w) by now apply periodic_multiple.
+    apply (solves_from _ _ _ (S (INR k * P + b))); [now apply periodic_multiple|nra|lra].
 Qed.
 
-Lemma one_lap w y e k t :
-  admissible sys w -> solves sys w 0 e y -> 0 <= t <= P -> INR k * P + t <= e ->
-  qball (dim sys) Q c 1 (y (INR k * P)) ->
-  Tube t (y (INR k * P + t)) /\ (t = P -> qball (dim sys) Q c eta (y (INR k * P + t))).
+Lemma gap_decays : exists K, forall y z t i, endless y -> endless z -> a <= t -> (i < n)%nat ->
+  Rabs (y t i - z t i) <= Rabs K * qdist n Q (y a) (z a) * q ^ lap_of P (t - a).
 Proof.
-  intros Hw Hy Ht He H0.
-  apply (lap_carries closed _ _ t (admissible_from _ _ _ Hw) Ht (solves_lap k t Hy He)).
-  now rewrite from_0.
+  destruct (lap_draws 0%nat) as (_ & K & H). rewrite Rmult_0_l, Rplus_0_r in H. exists K. intros y z t i Hy Hz Ht Hi.
+  pose proof (lap_of_bounds P (t - a) HP ltac:(lra)). set (k := lap_of P (t - a)) in *.
+  destruct (endless_shift y k Hy) as [Fy Sy], (endless_shift z k Hz) as [Fz Sz], (H _ _ (Sy _) (Sz _) Fy Fz) as [_ B].
+  specialize (B (t - INR k * P) i ltac:(lra) Hi). unfold from in B. rewrite Rplus_minus, (Rplus_comm _ a) in B.
+  destruct (draws_laps lap HQ lap_draws k) as (_ & _' & D), (D y z) as [E _]; try apply Hy; try apply Hz.
+  pose proof (qdist_nonneg n Q (y (start k)) (z (start k))). pose proof (Rle_abs K). pose proof (Rabs_pos K). nra.
 Qed.
 
-(** At the end of each lap, a solution is within any radius [r] in [[eta, 1]] that it started in. *)
-Lemma lap_ends w y r k :
-  admissible sys w -> solves sys w 0 (INR k * P) y -> eta <= r <= 1 ->
-  qball (dim sys) Q c r (y 0) -> qball (dim sys) Q c r (y (INR k * P)).
+Lemma endless_unique y z t : endless y -> endless z -> veq n (y a) (z a) -> a <= t -> veq n (y t) (z t).
 Proof.
-  intros Hw Hy Hr H0. pose proof (lap_positive closed). induction k; [now rewrite Rmult_0_l|].
-  rewrite next_lap in *. eapply Rle_trans; [|apply Hr].
-  apply (one_lap w y _ k P Hw Hy); try lra. eapply Rle_trans; [|apply Hr].
-  apply IHk, (solves_sub _ _ Hy); lra.
+  intros Hy Hz E Ht i Hi. destruct gap_decays as [K H]. specialize (H y z t i Hy Hz Ht Hi).
+  rewrite qdist_same in H by easy. apply abs_bounds in H. lra.
 Qed.
 
-Theorem cycle_invariant : invariant sys P (qball (dim sys) Q c 1) Tube.
+Theorem limit_cycle : let repeats (y : R -> vec) := forall t, a <= t -> veq n (y (t + P)) (y t) in
+  exists cycle, endless cycle /\ repeats cycle /\ forall y, endless y ->
+    (forall i, (i < n)%nat -> is_lim (fun t => y t i - cycle t i) p_infty 0) /\ (repeats y -> forall t, a <= t -> veq n (y t) (cycle t)).
 Proof.
-  intros w y e Hw Hy H0 k t Ht He. apply (one_lap w y e); auto. pose proof (fill_le_1 closed).
-  apply (lap_ends w); auto; [apply (solves_sub _ _ Hy)|]; lra.
+  intros repeats. destruct (flow_exists lap HQ lap_draws HP field_ext) as [flow Hflow].
+  assert (En : forall x, First x -> endless (flow x)) by (intros x Hx; destruct (Hflow x Hx) as [E S]; split; [now rewrite E|easy]).
+  destruct (lap_draws 0%nat) as (Q0 & _' & D). pose proof (leads_to _ _ _ _ _ (lap 0%nat)) as To. rewrite Rmult_0_l, Rplus_0_r in D, To.
+  assert (Shrinks : forall y z, endless y -> endless z -> qdist n Q (y (a + P)) (z (a + P)) <= q * qdist n Q (y a) (z a))
+    by (intros y z [] []; now apply D).
+  destruct (fixed_point n Q c q (fun x => flow x (a + P)) HQ (conj Q0 Hq)) as (x & Hx & Fix).
+  { intros x Hx. apply To; now apply En. }
+  { intros x y Hx Hy. rewrite <- (proj1 (Hflow x Hx)), <- (proj1 (Hflow y Hy)) at 2. auto. }
+  pose proof (En x Hx) as Hc. rewrite <- (proj1 (Hflow x Hx)) in Fix at 2. exists (flow x). split; [easy|]. split; [|intros y Hy; split].
+  - intros t Ht. pose proof (endless_unique _ _ t (endless_shift _ 1 Hc) Hc) as U. unfold from in U.
+    change (INR 1) with 1 in U. rewrite Rmult_1_l, !(Rplus_comm P) in U. auto.
+  - intros i Hi. destruct gap_decays as [K H]. apply is_lim_spec. intros eps.
+    destruct (geometric_small (Rabs K * qdist n Q (y a) (flow x a)) q eps (conj Q0 Hq) (cond_pos eps)) as [N HN].
+    exists (start N). intros t Ht. pose proof (pos_INR N). rewrite Rminus_0_r.
+    eapply Rle_lt_trans; [apply H; auto; nra|]. apply HN, lap_of_ge; lra.
+  - intros Rep t. apply endless_unique, (qdist_separates HQ); try easy. specialize (Shrinks y _ Hy Hc).
+    rewrite (qdist_ext HQ _ _ _ _ (Rep a (Rle_refl a)) Fix) in Shrinks. nra.
 Qed.
-
-Theorem cycle_contracts q : 0 <= q -> shrinks sys 0 P Tube Q Q q -> contracts sys P Tube Q q.
-Proof.
-  intros Hq [K H] w y z k Hw. pose proof (lap_positive closed). cbv zeta.
-  induction k; [rewrite Rmult_0_l; simpl; lra|]. rewrite next_lap. intros Hy Hz Ty Tz.
-  destruct (H _ _ _ (admissible_from _ _ _ Hw) (solves_lap k P Hy (Rle_refl _))
-              (solves_lap k P Hz (Rle_refl _))) as [E _].
-  { intros t Ht. split; [apply Ty|apply Tz]; lra. }
-  rewrite !from_0 in E. eapply Rle_trans; [exact E|]. simpl pow. rewrite Rmult_assoc.
-  apply Rmult_le_compat_l; [easy|].
-  apply IHk; [apply (solves_sub _ _ Hy)|apply (solves_sub _ _ Hz)
-             |apply (follows_earlier _ _ _ _ _ Ty)|apply (follows_earlier _ _ _ _ _ Tz)]; lra.
-Qed.
-
 End Cycle.

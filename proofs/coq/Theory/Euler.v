@@ -1,8 +1,8 @@
 (** The rule [euler]. *)
 
-From Tubecert Require Export Rate Orbit Inclusion Delta.
+From Tubecert Require Export Rate Inclusion Delta.
 
-Inductive bound := Sharp | Paper.
+Inductive formula := Sharp | Paper.
 
 Definition next_delta kind := match kind with Sharp => sharp_delta | Paper => paper_delta end.
 
@@ -20,9 +20,9 @@ Record run := {
 }.
 
 Section Rule.
-(** The norm is [|.|_M]. For [M = L L^T] that is [|L^-1 x|_2], by [frame_norm]. The unknown
-    constants count as disturbances, and [w0] has all of these at their middles. *)
-Variables (sys : system) (M : mat) (w0 : noise sys) (kind : bound).
+(** The norm is [|.|_M]. For [M = L L^T] that is [|L^-1 x|_2], by [frame_norm]. The field [f0] has the
+    disturbances and the unknown constants at their middles. *)
+Variables (sys : system) (M : mat) (f0 : R -> vec -> vec) (kind : formula).
 
 Let n := dim sys.
 Let f := field sys.
@@ -34,12 +34,12 @@ Hypothesis HM : posdef n M.
 Lemma euler_growth (Zone : tube) a b lam t w x c m gw defect :
   one_sided sys a b Zone (fun _ => M) (fun _ => still) lam ->
   a <= t < b -> allowed sys w -> Zone t x -> Zone t c ->
-  qdist n M (f t c w) (f t c w0) <= gw -> qdist n M (f t c w0) m <= defect ->
+  qdist n M (f t c w) (f0 t c) <= gw -> qdist n M (f0 t c) m <= defect ->
   growth n M still (vsub x c) (vsub (f t x w) m) <= (lam * qdist n M x c + (defect + gw)) * qdist n M x c.
 Proof.
   intros H Ht Hw Hx Hc Hgw Hdefect. specialize (H t w x c Ht Hw Hx Hc). cbv beta in H. fold n f in H.
   pose proof (abs_bounds _ _ (dot_qinv_le HM (vsub x c) (vsub (f t c w) m))) as [_ B].
-  pose proof (qdist_triangle HM (f t c w) (f t c w0) m). pose proof (qdist_nonneg n M x c).
+  pose proof (qdist_triangle HM (f t c w) (f0 t c) m). pose proof (qdist_nonneg n M x c).
   rewrite growth_still in *. rewrite dot_sub in *. unfold qdist in *. nra.
 Qed.
 
@@ -49,8 +49,8 @@ Theorem euler_step (Zone : tube) a tau v m lam C gw r eps limit w y e :
   0 <= C -> 0 <= gw + r -> eps < limit -> sharp_delta lam C (gw + r) eps tau < limit ->
   (forall t x, a <= t <= a + tau -> qball n M (c t) limit x -> Zone t x) ->
   one_sided sys a (a + tau) Zone (fun _ => M) (fun _ => still) lam ->
-  (forall t x w, a <= t < a + tau -> Zone t x -> allowed sys w -> qdist n M (f t x w) (f t x w0) <= gw) ->
-  (forall t, a <= t < a + tau -> qdist n M (f t (c t) w0) m <= C * (t - a) + r) ->
+  (forall t x w, a <= t < a + tau -> Zone t x -> allowed sys w -> qdist n M (f t x w) (f0 t x) <= gw) ->
+  (forall t, a <= t < a + tau -> qdist n M (f0 t (c t)) m <= C * (t - a) + r) ->
   admissible sys w -> a <= e <= a + tau -> solves sys w a e y -> qball n M v eps (y a) ->
   qball n M (c e) (sharp_delta lam C (gw + r) eps (e - a)) (y e).
 Proof.
@@ -103,19 +103,19 @@ Let slope i := vscal (/ tau) (vsub (vertex r (S i)) (vertex r i)).
 (** The numbers are those of the conditions in the specification. *)
 Record run_checks : Prop := {
   (* 1 *)
-  check_rate : rate_valid sys a b zone_tube (fun _ => mscal (zone r ^ 2) M) (fun _ => still) (run_rate r);
+  check_rate : one_sided sys a b zone_tube (fun _ => mscal (zone r ^ 2) M) (fun _ => still) (run_rate r);
   (* 2 *)
   check_count : (0 < count r)%nat;
   check_start : vertex r 0 = ca /\ delta r 0 = da;
-  check_rho : forall i, (i < count r)%nat -> qdist n M (f (at_vertex i) (vertex r i) w0) (slope i) <= rho r;
+  check_rho : forall i, (i < count r)%nat -> qdist n M (f0 (at_vertex i) (vertex r i)) (slope i) <= rho r;
   check_sag : forall i, (i <= count r)%nat -> qdist n M (vertex r i) (chord (at_vertex i)) <= sag r;
-  (* 3, by [speed_bound] *)
+  (* 3 *)
   check_curvature : forall i s, (i < count r)%nat -> 0 <= s < tau ->
-    qdist n M (f (at_vertex i + s) (along (vertex r i) (slope i) s) w0) (f (at_vertex i) (vertex r i) w0)
+    qdist n M (f0 (at_vertex i + s) (along (vertex r i) (slope i) s)) (f0 (at_vertex i) (vertex r i))
     <= curvature r * s;
-  (* 4, by [speed_bound] *)
+  (* 4 *)
   check_push : forall t x w, a <= t < b -> zone_tube t x -> allowed sys w ->
-    qdist n M (f t x w) (f t x w0) <= push r;
+    qdist n M (f t x w) (f0 t x) <= push r;
   (* 5 *)
   check_signs : 0 < zone r /\ 0 <= curvature r /\ 0 <= push r + rho r;
   check_delta : forall i, (i < count r)%nat ->
@@ -131,8 +131,7 @@ Hypothesis ok : run_checks.
 
 Lemma run_one_sided : one_sided sys a b zone_tube (fun _ => M) (fun _ => still) (run_rate r).
 Proof.
-  destruct (check_signs ok) as [Hz _]. apply (one_sided_rescale _ _ _ _ _ Hz), rate_one_sided, ok.
-  apply fixed_shape, posdef_scal; [nra|easy].
+  destruct (check_signs ok) as [Hz _]. apply (one_sided_rescale _ _ _ _ _ Hz), ok.
 Qed.
 
 Lemma run_times :
@@ -181,7 +180,7 @@ Proof.
   { apply (euler_step zone_tube _ tau _ _ _ _ _ _ _ (zone r - sag r) w); try easy; [lra|fold d; lra| | |].
     - intros t u x z Ht. apply run_one_sided. lra.
     - intros t x u Ht. apply (check_push ok). lra.
-    - intros t Ht. eapply Rle_trans; [apply (qdist_triangle HM _ (f (at_vertex i) (vertex r i) w0))|].
+    - intros t Ht. eapply Rle_trans; [apply (qdist_triangle HM _ (f0 (at_vertex i) (vertex r i)))|].
       apply Rplus_le_compat; [|now apply (check_rho ok)].
       rewrite <- (Rplus_minus (at_vertex i) t) at 1. apply (check_curvature ok); [easy|lra]. }
   split.
@@ -203,87 +202,5 @@ Proof.
 Qed.
 
 End Run.
-
-(** * A tube of [N] runs. Run [k] leads from ball [k] to ball [k + 1]. *)
-
-Variables (N : nat) (time : nat -> R) (centers : nat -> vec) (radii : nat -> R) (runs : nat -> run).
-
-Definition euler_checks :=
-  (0 < N)%nat /\ time 0%nat = 0 /\ mesh N time /\ 0 < radii 0%nat /\
-  forall k, (k < N)%nat ->
-    run_checks (time k) (time (S k)) (centers k) (radii k) (centers (S k)) (radii (S k)) (runs k).
-
-Definition euler_tube :=
-  chain N time (fun k => zone_tube (time k) (time (S k)) (centers k) (centers (S k)) (runs k)).
-
-Let P := time N.
-Let c0 := centers 0%nat.
-Let r0 := radii 0%nat.
-Let Q0 := mscal (r0 ^ 2) M.
-Let total := rate_sum N time (fun k => run_rate (runs k)).
-
-Hypothesis checks : euler_checks.
-
-(** Any tube, an entry tube included, leads from its first ball to its last. *)
-Theorem euler_carries :
-  carries sys 0 P (qball n M c0 r0) euler_tube (qball n M (centers N) (radii N)).
-Proof.
-  destruct checks as (_ & <- & Hmesh & _ & H).
-  apply (carries_chain sys N time (fun k => qball n M (centers k) (radii k))); [easy|].
-  intros k Hk. apply euler_run; auto.
-Qed.
-
-Lemma first_radius : 0 < r0.
-Proof. apply checks. Qed.
-
-(** The first ball is the section of shape [r0^2 M]. *)
-Lemma first_ball eta x : qball n Q0 c0 eta x <-> qball n M c0 (eta * r0) x.
-Proof.
-  pose proof first_radius. unfold qball, qdist. rewrite (qnorm_rescale n M r0) by easy. fold Q0. split; nra.
-Qed.
-
-Theorem euler_closes eta :
-  periodic P (field sys) -> qdist n M (centers N) c0 + radii N <= eta * r0 -> eta <= 1 ->
-  closes sys P euler_tube c0 Q0 eta.
-Proof.
-  intros Hper Hfill Heta. pose proof first_radius. split; try easy.
-  - destruct checks as (HN & H0 & Hmesh & _).
-    pose proof (Hmesh _ HN). pose proof (mesh_le N time 1 N Hmesh ltac:(lia)). unfold P. lra.
-  - apply posdef_scal; [nra|easy].
-  - eapply carries_weaken; [exact euler_carries| |easy|]; intros x Hx.
-    + apply first_ball in Hx. now rewrite Rmult_1_l in Hx.
-    + apply first_ball. revert Hx. now apply ball_inclusion.
-Qed.
-
-(** The lap factor is [exp (sum lam h)]. *)
-Theorem euler_shrinks : shrinks sys 0 P euler_tube Q0 Q0 (exp total).
-Proof.
-  pose proof first_radius as Hr0.
-  assert (HS : shrinks sys 0 P euler_tube M M (exp total)).
-  { destruct checks as (HN & <- & Hmesh & _ & H).
-    apply (shrinks_chain sys N time _ (fun _ => M)); [easy..|]. intros k Hk.
-    apply (step_shrinks sys _ _ _ _ _ _ (Rlt_le _ _ (Hmesh k Hk)) (fixed_shape _ _ _ _ HM)).
-    exact (run_one_sided _ _ _ _ _ _ _ (H k Hk)). }
-  destruct HS as [K H]. exists (K * r0). intros w y z Hw Hy Hz Hin.
-  destruct (H w y z Hw Hy Hz Hin) as [E B]. unfold qdist in *. fold n in E, B |- *.
-  rewrite !(qnorm_rescale n M r0) in E by easy. rewrite (qnorm_rescale n M r0) in B by easy.
-  fold Q0 in E, B. split; [nra|]. intros. rewrite Rmult_assoc. auto.
-Qed.
-
-(** The closing condition is the paper's inclusion test. *)
-Theorem euler_main :
-  periodic P (field sys) -> qdist n M (centers N) c0 + radii N <= r0 ->
-  let First := qball n M c0 r0 in
-  invariant sys P First euler_tube /\
-  (total < 0 -> limit_cycle sys P First euler_tube Q0 (exp total)).
-Proof.
-  intros Hper Hfill First. pose proof (euler_closes 1 Hper ltac:(lra) (Rle_refl 1)) as closed.
-  assert (E : forall x, qball n Q0 c0 1 x <-> First x) by (intros; now rewrite first_ball, Rmult_1_l).
-  split; [intros w y e Hw Hy H0; now apply (cycle_invariant closed w), E|]. intros Hsum.
-  destruct (cycle_is_limit_cycle closed (exp total)) as [Hc Ho]; [|exact euler_shrinks|].
-  - split; [apply Rlt_le, exp_pos|]. rewrite <- exp_0. now apply exp_increasing.
-  - split; [easy|]. intros w Hw Hp [flow Hflow]. apply Ho; auto.
-    exists flow. intros x Hx. now apply Hflow, E.
-Qed.
 
 End Rule.

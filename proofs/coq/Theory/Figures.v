@@ -2,12 +2,6 @@
 
 From Tubecert Require Export Inclusion.
 
-(** The tangent that makes [spread] a polynomial. *)
-Theorem sqrt_tangent x z : 0 <= x -> 0 < z -> sqrt x <= (x / z + z) / 2.
-Proof.
-  intros Hx Hz. pose proof (young (sqrt x) 1 x z Hz Rle_0_1 Hx) as H. rewrite pow2_sqrt in H; lra.
-Qed.
-
 (** The shape [(z / z_0) Q + sum_j (z / z_j) C_j C_j^T], where [z = z_0 + sum_j z_j]. *)
 Definition hull_shape np (s : section) z0 (zs : vec) : mat :=
   mscal (z0 + rsum np zs)
@@ -41,13 +35,4 @@ Theorem radius_bound n A radius e :
 Proof.
   intros Hr H He. specialize (H e). specialize (He e). rewrite <- norm2_sq in *.
   apply Rnot_lt_le. intros N. assert (radius ^ 2 < norm2 n e ^ 2) by nra. pose proof (pow2_ge_0 radius). nra.
-Qed.
-
-(** Over the [named] states, a point of the ellipsoid is within [sqrt (sum Q_ii)] of the centre. *)
-Theorem reach_bound n Q (named : nat -> bool) e :
-  in_shape n Q 1 e ->
-  norm2 n (fun i => if named i then e i else 0) <= sqrt (rsum n (fun i => if named i then Q i i else 0)).
-Proof.
-  intros H. apply sqrt_le_1_alt, rsum_le. intros i Hi. destruct (named i); [|lra].
-  specialize (H (eye i)). rewrite dot_eye, quad_eye_row in H by easy. lra.
 Qed.

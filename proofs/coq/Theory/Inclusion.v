@@ -51,13 +51,3 @@ Proof.
   intros H1 H0 Hp H Hx. apply (flat_ellipsoid_inclusion n np p s1); auto.
   apply (in_shape_iff H1); [lra|exact Hx].
 Qed.
-
-(** [stretch] is one of the terms of [fill]. *)
-Lemma fills_stretch n np s1 s0 eta :
-  fills n np s1 s0 eta -> exists a, stretch n (shape s1) (shape s0) a /\ a <= eta.
-Proof.
-  intros (a & Ha & H). exists a. split; [easy|]. eapply Rle_trans; [|exact H].
-  rewrite <- (Rplus_0_l a) at 1. apply Rplus_le_compat_r, Rplus_le_le_0_compat.
-  - apply qdist_nonneg.
-  - apply rsum_nonneg. intros. apply qdist_nonneg.
-Qed.

@@ -2,29 +2,12 @@
 
 From Tubecert Require Export Steps Lmi Barrier.
 
-(** The rate [lam] is valid in [Tube] on [[a, b)]. At each time the checker has found [J] and [F]
-    such that the matrix inequality holds, and that describe the difference of the field at any
-    two states of the tube. *)
-Definition rate_valid sys a b (Tube : tube) (Q Q' : R -> mat) lam :=
-  let n := dim sys in
-  forall t, a <= t < b -> exists J F,
-    lmi n (Q t) (Q' t) J lam F /\
-    forall w x y, allowed sys w -> Tube t x -> Tube t y ->
-      driven n J F (qdist n (Q t) x y) (vsub x y) (vsub (field sys t x w) (field sys t y w)).
-
 (** The one-sided Lipschitz condition, in a norm that moves. *)
 Definition one_sided sys a b (Tube : tube) (Q Q' : R -> mat) lam :=
   let n := dim sys in
   forall t w x y, a <= t < b -> allowed sys w -> Tube t x -> Tube t y ->
     growth n (Q t) (Q' t) (vsub x y) (vsub (field sys t x w) (field sys t y w))
     <= lam * qdist n (Q t) x y ^ 2.
-
-Theorem rate_one_sided sys a b Tube Q Q' lam :
-  moving_shape (dim sys) a b Q Q' -> rate_valid sys a b Tube Q Q' lam -> one_sided sys a b Tube Q Q' lam.
-Proof.
-  intros [_ HQ] H t w x y Ht Hw Hx Hy. destruct (H t Ht) as (J & F & Hlmi & HF).
-  apply (lmi_rate _ _ _ J lam F); [apply HQ; lra|easy|now apply HF].
-Qed.
 
 Theorem distance_grows_slowly sys a b Tube Q Q' lam w y z :
   moving_shape (dim sys) a b Q Q' -> one_sided sys a b Tube Q Q' lam ->

@@ -32,17 +32,8 @@ Proof.
   rewrite <- IHk, <- (H (INR k * P + t)), S_INR. f_equal. ring.
 Qed.
 
-Lemma periodic_back {A} P (g : R -> A) : periodic P g -> periodic (- P) g.
-Proof. intros H t. rewrite <- H. f_equal. ring. Qed.
-
 (** [g], with the clock started at [c]. *)
 Definition from {A} c (g : R -> A) := fun t => g (c + t).
-
-Lemma from_0 {A} c (g : R -> A) : from c g 0 = g c.
-Proof. unfold from. now rewrite Rplus_0_r. Qed.
-
-Lemma admissible_from sys w c : admissible sys w -> admissible sys (from c w).
-Proof. intros H t. apply H. Qed.
 
 Section Solutions.
 Context {sys : system} {w : R -> noise sys}.
@@ -77,20 +68,6 @@ Proof.
   intros H Hc Ha Hb i Hi. destruct (solves_sub _ _ H Ha Hb i Hi) as [C D]. split.
   - exact (cont_on_shift _ _ _ _ C).
   - intros t Ht. rewrite <- Hc. apply (rderiv_shift (fun s => y s i)), D. lra.
-Qed.
-
-(** On a piece without a jump, an ordinary solution is a solution. *)
-Lemma solves_smooth a b y (z z' : R -> vec) :
-  (forall t i, (i < dim sys)%nat -> is_derive (fun s => z s i) t (z' t i)) ->
-  (forall t, a <= t <= b -> veq (dim sys) (z t) (y t)) ->
-  (forall t, a <= t < b -> veq (dim sys) (field sys t (y t) (w t)) (z' t)) ->
-  solves sys w a b y.
-Proof.
-  intros Hz E Hf i Hi. split.
-  - apply (cont_on_ext _ _ _ _ (cont_on_derive a b _ _ (fun t => Hz t i Hi))). intros. now apply E.
-  - intros t Ht. rewrite Hf by easy.
-    apply (rderiv_ext _ _ t b _ (rderiv_of_derive _ _ _ (Hz t i Hi))); [easy|].
-    intros. apply E; [lra|easy].
 Qed.
 
 End Solutions.
