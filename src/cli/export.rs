@@ -23,6 +23,8 @@ and also in that ellipsoid's box, from low to high.";
 const PERIOD_TIMES: u32 = 20;
 const ENTRY_TIMES: u32 = 2000;
 const RUN_TIMES: u32 = 200;
+/// Past 100 states the default times are thinned out to about so many entries of shapes, or 100 MB.
+const DEFAULT_ENTRIES: usize = 5_000_000;
 
 /// Check a certificate, and print its tube's section at chosen times
 #[derive(clap::Args)]
@@ -68,7 +70,11 @@ pub fn run(arguments: &Arguments) -> Outcome {
             return Ok(Status::NotProved);
         }
     };
-    let times = times(&arguments.times, &verdict)?;
+    let (mut times, states) = (times(&arguments.times, &verdict)?, verdict.states().len());
+    if arguments.times.is_empty() && states > crate::problem::limits::VARIABLES {
+        let stride = (times.len() * states * states).div_ceil(DEFAULT_ENTRIES);
+        times = times.into_iter().step_by(stride).collect();
+    }
     let sections = verdict.sections(&times);
     let is_named_csv = destination.is_some_and(|path| files::has_extension(path, "csv"));
     let text = match arguments.format.unwrap_or(if is_named_csv { Format::Csv } else { Format::Json }) {

@@ -7,6 +7,7 @@ use crate::check::{Reason, argument, decide};
 use crate::diagnosis::{Hunt, Shortfall, explain};
 use crate::problem::{Statement, System, limits};
 use crate::search::adjoint::Ellipsoids;
+use crate::simulation::is_linear;
 use crate::{Certified, Failure, Options, Rule};
 
 /// From this many states on, a tube that moves takes seconds and megabytes. From the second it takes longer than the
@@ -19,8 +20,7 @@ const LAPS_TO_SETTLE: f64 = 64.0;
 /// Whether this rule is as tight in each bound as any can be: the system is linear, with constant coefficients, and
 /// has only disturbances for forcing.
 pub fn is_exact(system: &System) -> bool {
-    let is_linear = system.tapes().all(|tape| tape.nonlinear.is_empty() && !tape.uses_time());
-    is_linear && system.constants == 0 && system.segments.len() == 1 && system.jumps.is_empty()
+    is_linear(system) && system.constants == 0
 }
 
 /// A lap of about one time constant, if the problem leaves the lap open, and short beside any `settle_by`.

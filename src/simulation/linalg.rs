@@ -69,6 +69,13 @@ pub fn spectral_radius(matrix: &Matrix) -> f64 {
     if is_finite(matrix) { log.exp() } else { f64::NAN }
 }
 
+/// The same without the entries that are far too small to count. Along a chain they would turn subnormal, and very slow.
+pub fn flushed(mut matrix: Matrix) -> Matrix {
+    let least = 1e-60 * matrix.amax();
+    matrix.iter_mut().filter(|entry| entry.abs() < least).for_each(|entry| *entry = 0.0);
+    matrix
+}
+
 pub fn is_finite(matrix: &Matrix) -> bool {
     matrix.iter().all(|entry| entry.is_finite())
 }

@@ -34,3 +34,12 @@ use crate::problem::System;
 pub fn initial_center(system: &System) -> Vector {
     Vector::from_iterator(system.states.len(), system.initial.axes.iter().map(|axis| axis.middle.middle()))
 }
+
+/// Whether the derivatives and the bounded quantities are linear, with coefficients and forcing that never change.
+pub fn is_linear(system: &System) -> bool {
+    let mut tapes =
+        [&system.dynamics].into_iter().chain(system.safe.iter().chain(&system.target).map(|own| &own.value));
+    tapes.all(|tape| tape.nonlinear.is_empty() && !tape.uses_time())
+        && system.segments.len() == 1
+        && system.jumps.is_empty()
+}

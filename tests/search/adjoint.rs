@@ -4,9 +4,10 @@ use std::f64::consts::{E, PI};
 use std::time::{Duration, Instant};
 
 use tubecert::FailureKind::{BadRequest, LooksFalse, TubeTooWide};
+use tubecert::diagnosis::Hunt;
 use tubecert::pipeline::large;
 use tubecert::problem::System;
-use tubecert::{Rule, Verdict};
+use tubecert::{Problem, Rule, Verdict};
 
 use crate::support::{encloses, example, fails, parse, patient, prove, prove_with, with_rule};
 
@@ -118,13 +119,36 @@ fn a_chain_of_over_a_hundred_states_is_certified() {
     encloses(prove(&bent).cycle_range("x1"), [-0.074, 0.074], 1.7);
 }
 
+/// The resonator with another forcing, beside many states that play no part.
+fn crowded(forcing: &str, rest: &str) -> Problem {
+    let states = [("x".to_owned(), "y".to_owned()), ("y".to_owned(), format!("-x - 0.2*y + {forcing}"))];
+    let states = states.into_iter().chain((0..100).map(|i| (format!("z{i}"), format!("-z{i}"))));
+    let lines = states.map(|(name, slope)| format!("dynamics.{name} = '{slope}'\ninitial.center.{name} = 0\n"));
+    parse(&format!("{}disturbance.bounds.w = [-1, 1]\n{rest}", lines.collect::<String>()))
+}
+
+#[test]
+fn the_worst_case_of_a_large_linear_system_is_found() {
+    // It reaches 6.387 in the end and 1.7292 at the first peak, and a constant of -1 adds 1 in the end.
+    let cases = [
+        ("w", "safe.x = [-inf, BOUND]", 6.38, 6.39),
+        ("w + p", "parameters.p = [-1, 0]\ntarget.x = [-BOUND, inf]", 7.38, 7.39),
+        ("w", "settle_by = 500\ntarget.x = [-inf, BOUND]", 6.38, 6.39),
+        ("w", "horizon = 3.1574\ntarget.x = [-inf, BOUND]", 1.729, 1.73),
+    ];
+    for (forcing, rest, broken, held) in cases {
+        let hunt = |bound: f64| {
+            let system = System::compile(crowded(forcing, &rest.replace("BOUND", &bound.to_string())).statement());
+            Hunt::new(&system.unwrap()).thorough(Instant::now() + Duration::from_secs(600))
+        };
+        let failure = hunt(broken).unwrap_err().to_string();
+        assert!(failure.contains("worst-case disturbance") && failure.contains(&broken.to_string()), "{failure}");
+        hunt(held).unwrap();
+    }
+}
+
 #[test]
 fn a_large_system_that_misses_its_bound_is_not_said_to_look_true() {
-    // A disturbance that is held still gives only 1, so simulation finds no fault.
-    let text = RESONATOR
-        .replace("dynamics = { x = 'y', y = '-x - 0.2*y + w' }", "dynamics.x = 'y'\ndynamics.y = '-x - 0.2*y + w'");
-    let text = text.replace("initial.center = { x = 0, y = 0 }", "initial.center.x = 0\ninitial.center.y = 0\n");
-    let idle: String = (0..110).map(|i| format!("dynamics.z{i} = '-z{i}'\ninitial.center.z{i} = 0\n")).collect();
-    let problem = parse(&format!("{text}{idle}safe.x = [-6, 6]"));
-    fails(&problem, &patient(), TubeTooWide, &["no counterexample is known", "x ranges over [-6."]);
+    let problem = crowded("w + 0.5*sin(2*pi*t)", "period = 1\nsafe.x = [-6, 6]");
+    fails(&problem, &patient(), TubeTooWide, &["no counterexample is known", "x ranges over [-9."]);
 }

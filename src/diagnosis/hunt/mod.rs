@@ -3,8 +3,8 @@
 //! A `case` is a start with every uncertain quantity held still. A `survey` searches the cases, interior ones too,
 //! for the `run` that goes furthest towards each `limit`. A thorough hunt goes on to find the `fate` of the
 //! suspects, to follow the `cycles` as the constants move, to `steer` the disturbance by the adjoint, and to look for
-//! other `attractors`. A broken bound ends the hunt at once. An obstacle to convergence is told only after the
-//! bounds have had all that attention.
+//! other `attractors`. A large linear system's worst case is found by `superpose`. A broken bound ends the hunt at
+//! once. An obstacle to convergence is told only after the bounds have had all that attention.
 
 mod attractors;
 mod case;
@@ -14,6 +14,7 @@ mod fate;
 mod limit;
 mod run;
 mod steer;
+mod superpose;
 mod survey;
 
 use std::borrow::Cow;
@@ -24,7 +25,9 @@ use super::structure::Obstacle;
 use super::text::with_digits;
 use crate::check::Stage;
 use crate::problem::{Scope, System};
-use crate::simulation::{Integrator, NoOrbit, Orbit, Stall, Vector, find_orbit, initial_center, with_natural_period};
+use crate::simulation::{
+    Integrator, NoOrbit, Orbit, Stall, Vector, find_orbit, initial_center, is_linear, with_natural_period,
+};
 use crate::{Failure, FailureKind};
 use case::{Case, wide_axes};
 use limit::{Limit, Peak, When};
@@ -46,6 +49,8 @@ const PLACING: Duration = Duration::from_millis(500);
 const NEAR_MISS: f64 = 1e-2;
 /// The implicit integrator is left out if one of its steps costs more than this: a cycle takes thousands.
 const DEAREST_STRIDE: f64 = 1e7;
+/// From this many states on, steering a linear system takes seconds, and superposition does the same sooner.
+const SUPERPOSED_STATES: usize = 16;
 
 #[derive(Clone, Copy)]
 struct Effort {
@@ -111,6 +116,10 @@ impl<'a> Hunt<'a> {
             return Ok(());
         }
         self.begin(deadline, deadline);
+        let is_superposed = self.system.states.len() >= SUPERPOSED_STATES && is_linear(&self.system);
+        if is_superposed {
+            self.superpose()?;
+        }
         let samples = self.survey(THOROUGH)?;
         let is_affordable = step_costs(&self.system)[1] <= DEAREST_STRIDE;
         if is_affordable {
@@ -118,7 +127,9 @@ impl<'a> Hunt<'a> {
                 self.long_run_suspects(&samples)?;
                 self.follow_cycles()?;
             }
-            self.steer_at_limits(&samples)?;
+            if !is_superposed {
+                self.steer_at_limits(&samples)?;
+            }
             self.other_attractors(&samples)?;
         }
         self.is_thorough = is_affordable && !self.is_over();

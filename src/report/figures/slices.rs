@@ -27,6 +27,8 @@ const MORE_INSTANTS: usize = 10;
 const CHEAP_ENTRIES: usize = 400_000;
 /// The slices that one thread takes at a time. Each call for a view has a cost of its own.
 const BATCH: usize = 200;
+/// The most entries of shapes in a batch, which bounds the memory that hundreds of states take.
+const BATCH_ENTRIES: usize = 10_000_000;
 
 /// All the solutions, at one time or throughout one period.
 #[derive(Clone)]
@@ -116,7 +118,8 @@ impl Sampler<'_> {
             };
             samples.iter().map(slice).collect::<Vec<_>>()
         };
-        let size = samples.first().map_or(1, |(_, windows)| BATCH.div_ceil(windows.len()));
+        let most = BATCH.min(BATCH_ENTRIES / self.verdict.states().len().pow(2));
+        let size = samples.first().map_or(1, |(_, windows)| most.div_ceil(windows.len()));
         samples.par_chunks(size).flat_map_iter(batch).collect()
     }
 }

@@ -6,6 +6,7 @@
 use std::time::Instant;
 
 use crate::simulation::Matrix;
+use crate::simulation::linalg::flushed;
 
 /// `γ`, as a share of the fastest rate. The work grows only with the logarithm of a bad choice.
 const SHIFT: f64 = 0.1;
@@ -14,14 +15,6 @@ const SHIFT: f64 = 0.1;
 const NEGLIGIBLE_POWER: f64 = 1e-17;
 const MAX_SQUARINGS: usize = 36;
 const DIVERGED: f64 = 1e40;
-/// Entries below this share of the largest are set to 0. Along a chain they would turn subnormal, and very slow.
-const FLUSHED: f64 = 1e-60;
-
-pub fn flushed(mut matrix: Matrix) -> Matrix {
-    let least = FLUSHED * matrix.amax();
-    matrix.iter_mut().filter(|entry| entry.abs() < least).for_each(|entry| *entry = 0.0);
-    matrix
-}
 
 pub struct Lyapunov {
     /// `sqrt(2 γ) M`, and then the powers of `C`.

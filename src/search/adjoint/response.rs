@@ -5,11 +5,11 @@
 
 use std::time::Instant;
 
-use super::lyapunov::flushed;
 use super::model::Model;
 use crate::certificate::adjoint::AdjointStep;
 use crate::check::adjoint::{Enclosure, Times};
 use crate::search::rounding::to_quantum;
+use crate::simulation::linalg::flushed;
 use crate::simulation::{Matrix, Vector};
 
 /// The nodes, in 32nds of a step. They are near Chebyshev's.

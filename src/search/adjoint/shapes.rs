@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use rayon::prelude::*;
 
-use super::lyapunov::{Lyapunov, flushed};
+use super::lyapunov::Lyapunov;
 use super::model::Model;
 use crate::arith::triangle;
 use crate::certificate::adjoint::FixedEllipsoid;
@@ -15,7 +15,7 @@ use crate::check::adjoint::field::{Domain, Field};
 use crate::check::work::Work;
 use crate::problem::{Scope, System};
 use crate::search::rounding::{to_digits, to_quantum};
-use crate::simulation::linalg::{frame, in_units};
+use crate::simulation::linalg::{flushed, frame, in_units};
 use crate::simulation::{Matrix, Vector};
 
 /// How much room a shape leaves for the Jacobian to vary.
