@@ -73,4 +73,6 @@ pub enum Margin {
     Disturbance,
     /// The initial set.
     Initial,
+    /// The ranges of all the unknown constants, each about its middle.
+    Parameters,
 }

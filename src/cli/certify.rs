@@ -78,6 +78,7 @@ enum BoundName {
 enum SetName {
     Disturbance,
     Initial,
+    Parameters,
 }
 
 pub(super) fn seconds(text: &str) -> Result<Duration, &'static str> {
@@ -131,6 +132,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
         None => crate::certify(&problem, &options).map(|certified| (None, certified)),
         Some(SetName::Disturbance) => scaled(Margin::Disturbance),
         Some(SetName::Initial) => scaled(Margin::Initial),
+        Some(SetName::Parameters) => scaled(Margin::Parameters),
     };
     drop(spinner);
     match result {
@@ -158,7 +160,11 @@ fn succeed(arguments: &Arguments, problem: &Problem, scale: Option<f64>, certifi
     }
     let mut lines = vec![format!(": {}: {}", shown(&arguments.problem), summary::headline(verdict))];
     if let Some((scale, set)) = scale.zip(arguments.maximize) {
-        let set = if matches!(set, SetName::Initial) { "initial set" } else { "disturbance" };
+        let set = match set {
+            SetName::Initial => "initial set",
+            SetName::Disturbance => "disturbance",
+            SetName::Parameters => "ranges of the parameters",
+        };
         let warning = if scale < 1.0 { ", so the problem as written is not proved" } else { "" };
         lines.push(format!("  This holds with the {set} scaled by {}{warning}.", Rounded(scale)));
     }

@@ -1,8 +1,9 @@
-//! Finds the largest scale of the disturbance, or of the initial set, that can be proved.
+//! Finds the largest scale of the disturbance, the initial set or the constants' ranges that can be proved.
 
 use std::time::Instant;
 
 use super::strategies::prove;
+use super::table::Persistence;
 use crate::arith::decimal::Rounded;
 use crate::problem::{Initial, Statement, System};
 use crate::search::rounding::to_digits;
@@ -12,11 +13,9 @@ use crate::{Certified, Failure, FailureKind, Margin, Options};
 const RESOLUTION: f64 = 1.05;
 /// The scales tried lie between the inverse of this and this.
 const EXTENT: f64 = 1e9;
-/// How many parts the initial set may be split into. Near the true limit, no number is enough.
-const CELLS: usize = 64;
 
 /// The statement with one set scaled about its centre. The arithmetic is left to the checker, so it is exact.
-fn scaled(statement: &Statement, margin: Margin, scale: f64) -> Statement {
+pub fn scaled(statement: &Statement, margin: Margin, scale: f64) -> Statement {
     if scale == 1.0 {
         return statement.clone();
     }
@@ -30,6 +29,7 @@ fn scaled(statement: &Statement, margin: Margin, scale: f64) -> Statement {
     match (margin, &mut statement.initial) {
         (Margin::Initial, Initial::Ball(ball)) => radius(&mut ball.radius),
         (Margin::Initial, Initial::Box(ranges)) => ranges.iter_mut().for_each(range),
+        (Margin::Parameters, _) => statement.uncertain.iter_mut().for_each(|each| range(&mut each.range)),
         (Margin::Disturbance, _) => {
             statement.disturbance_ball.iter_mut().for_each(|ball| radius(&mut ball.radius));
             statement.disturbance_box.iter_mut().for_each(|each| range(&mut each.range));
@@ -42,20 +42,25 @@ fn check_scalable(system: &System, margin: Margin) -> Result<(), Failure> {
     let (parts, name) = match margin {
         Margin::Initial => (&system.initial.axes[..], "initial set"),
         Margin::Disturbance => (&system.uncertain[system.constants..], "disturbance"),
+        Margin::Parameters => (&system.uncertain[..system.constants], "box of parameters"),
     };
     if parts.iter().any(|part| part.half.low() > 0.0) {
         return Ok(());
     }
     let finding = format!("the {name} has no width, so no scale of it differs from another");
-    Err(Failure::new(FailureKind::BadRequest, finding, format!("give the {name} a radius or a range")))
+    let advice = match margin {
+        Margin::Parameters => "write a parameter as [low, high]".into(),
+        _ => format!("give the {name} a radius or a range"),
+    };
+    Err(Failure::new(FailureKind::BadRequest, finding, advice))
 }
 
 /// Brackets the limit, and then bisects. The timeout is for each scale that is tried.
 pub fn largest_scale(statement: &Statement, margin: Margin, options: &Options) -> Result<(f64, Certified), Failure> {
     System::compile(statement).map_or(Ok(()), |system| check_scalable(&system, margin))?;
     let attempt = |scale: f64| {
-        let cells = if scale == 1.0 { super::strategies::MANY_CELLS } else { CELLS };
-        prove(&scaled(statement, margin, scale), options, Instant::now() + options.timeout, cells)
+        let persistence = if scale == 1.0 { Persistence::Full } else { Persistence::Brief };
+        prove(&scaled(statement, margin, scale), options, Instant::now() + options.timeout, persistence)
     };
     // If even the least scale fails, the set is not the obstacle, and that failure says what is.
     let (mut scale, mut failed) = (1.0, f64::INFINITY);

@@ -1,17 +1,23 @@
 //! The way from a problem to a certificate: synthesise, search, seal. Untrusted.
 //!
-//! `synthesis` chooses a missing pattern. [`strategies`] tries the searches in turn, has `diagnosis` explain
-//! a failure, and hands a proof to [`seal`], where the checker judges its bytes. [`margin`] repeats that on
+//! `synthesis` chooses a missing pattern. [`strategies`] goes down the [`table`] of searches, which are
+//! [`tubes`] for format version 1 and the [`pool`] and [`large`] for version 2, and has `diagnosis` explain a failure.
+//! A proof goes to [`seal`], where the checker judges its bytes. [`margin`] repeats that on
 //! scaled problems. Search and synthesis know nothing of this module, or of each other.
 
 pub mod large;
 mod margin;
+mod pool;
 mod seal;
 mod strategies;
+mod table;
+mod tubes;
 
 use std::time::Instant;
 
 pub use seal::{allowed_scale, seal_argument};
+
+use table::Persistence;
 
 use crate::problem::Statement;
 use crate::synthesis::{Watch, choose_pattern};
@@ -45,9 +51,7 @@ pub fn certify(problem: &Problem, options: &Options) -> Result<Certified, Failur
     let found = synthesize(problem, &options)?;
     match found.certified {
         Some(certified) => Ok(certified),
-        None => {
-            strategies::prove(&found.problem().statement, &options, started + options.timeout, strategies::MANY_CELLS)
-        }
+        None => strategies::prove(&found.problem().statement, &options, started + options.timeout, Persistence::Full),
     }
 }
 
@@ -63,7 +67,7 @@ fn admit_claim(problem: &Problem, options: &Options) -> Result<(), Failure> {
 /// [`certify`], for a statement with any claim.
 pub fn certify_statement(statement: &Statement, options: &Options) -> Result<Certified, Failure> {
     let options = options.bounded();
-    strategies::prove(statement, &options, Instant::now() + options.timeout, strategies::MANY_CELLS)
+    strategies::prove(statement, &options, Instant::now() + options.timeout, Persistence::Full)
 }
 
 /// The largest scale of a set that can be proved, to within 5 %, and the certificate for the problem so

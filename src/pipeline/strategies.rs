@@ -1,179 +1,27 @@
-//! Tries each rule with more and more effort, until the checker accepts a proof or simulation refutes the claim.
+//! Goes down the table of strategies, until the checker accepts a proof or simulation refutes the claim.
 
 use std::time::Instant;
 
 use super::large;
-use super::seal::seal;
+use super::margin::scaled;
+use super::pool::Pool;
+use super::table::{FIRST_BALLS, Method, Persistence, STRATEGIES};
+use super::tubes::{Recipe, Shape, Tubes};
 use crate::certificate::limits;
-use crate::check::{Rejection, Stage};
 use crate::diagnosis::{Hunt, Shortfall, explain, undefined_at_start};
 use crate::problem::{Statement, System};
-use crate::search::ellipsoid::{Aim, Ellipsoids};
-use crate::search::entry::Approach;
-use crate::search::euler::{Balls, foreseen_radius};
 use crate::search::scene::Scene;
-use crate::search::setback::{Cause, Setback};
-use crate::search::tube::Builder;
-use crate::{Certified, Failure, FailureKind, Options, Rule};
+use crate::search::{faces, polynomial};
+use crate::{Certified, Failure, FailureKind, Margin, Options, Rule};
 
-/// How many parts the initial set may be split into: by a strategy that only tests an idea, by one that is
-/// likely to succeed, and by the last resort. Each part costs an entry tube.
-const TRIAL_CELLS: usize = 16;
-const FEW_CELLS: usize = 200;
-pub const MANY_CELLS: usize = 4096;
-/// So many parts cost less than the hunt for a counterexample, which therefore waits until they have failed.
-/// With more states than that, they cannot even halve each once.
-const CELLS_BEFORE_HUNT: usize = 8;
-/// The hunt may take the timeout divided by this.
+/// The hunt may take the timeout divided by this. As much again is kept for finding a share of the constants that can be proved.
 const HUNT_DIVISOR: u32 = 5;
-/// After a success, rule `euler` is tried too if its foreseen radius is smaller by this factor.
-const WORTHWHILE_TIGHTENING: f64 = 1.1;
-
-/// What builds the tubes.
-#[derive(Clone, Copy)]
-enum Method {
-    /// Rule `ellipsoid`, with the least radius.
-    Ellipsoids,
-    /// Rule `ellipsoid`, tight at the bounds if one was broken, and otherwise in every state alike.
-    ReaimedEllipsoids,
-    /// Rule `euler`, in a norm in whose choice the contraction rate has this weight against the radius.
-    Balls { rate_weight: f64 },
-}
-
-#[derive(Clone, Copy)]
-struct Strategy {
-    method: Method,
-    /// The share of the contraction that is given up for slack. Less makes more steps and a tighter tube.
-    margin: f64,
-    /// The most parts that the initial set is split into.
-    cells: usize,
-}
-
-/// In the order in which they are tried, which for each rule is that of rising cost.
-const STRATEGIES: [Strategy; 6] = [
-    Strategy { method: Method::Ellipsoids, margin: 0.012, cells: FEW_CELLS },
-    Strategy { method: Method::ReaimedEllipsoids, margin: 0.012, cells: TRIAL_CELLS },
-    Strategy { method: Method::ReaimedEllipsoids, margin: 0.004, cells: MANY_CELLS },
-    Strategy { method: Method::Balls { rate_weight: 0.0 }, margin: 0.05, cells: TRIAL_CELLS },
-    Strategy { method: Method::Balls { rate_weight: 2.0 }, margin: 0.04, cells: FEW_CELLS },
-    Strategy { method: Method::Balls { rate_weight: 5.0 }, margin: 0.012, cells: MANY_CELLS },
-];
-
-/// The strategies of one rule.
-fn strategies(rule: Rule) -> impl Iterator<Item = Strategy> {
-    STRATEGIES.into_iter().filter(move |each| matches!(each.method, Method::Balls { .. }) == (rule == Rule::Euler))
-}
-
-struct Attempts<'a> {
-    statement: &'a Statement,
-    scene: &'a Scene<'a>,
-    options: &'a Options,
-    most_cells: usize,
-    hunt: Hunt<'a>,
-    /// The setback that best explains a failure.
-    setback: Option<Setback>,
-}
-
-/// A proof, none yet, or a reason to stop trying.
-type Attempt = Result<Option<Certified>, Failure>;
-
-impl Attempts<'_> {
-    fn suits_adjoints(&self) -> bool {
-        self.options.rule == Rule::Auto && large::is_exact(self.scene.system)
-    }
-
-    /// Keeps a setback. The first prompts rule `adjoint` if that is exact, and then a hunt for a trajectory that
-    /// makes further effort pointless.
-    fn note(&mut self, setback: Setback) -> Attempt {
-        if self.scene.is_late() {
-            let setback = self.setback.take().or(Some(Setback { cause: Cause::TimedOut, ..setback }));
-            return Err(explain(
-                &self.hunt,
-                &Shortfall { setback, is_late: true, ..Shortfall::default() },
-                self.options,
-            ));
-        }
-        if self.setback.as_ref().is_none_or(|first| first.stage != Stage::Entry && setback.stage == Stage::Entry) {
-            let Scene { system, deadline, .. } = *self.scene;
-            if self.setback.is_none()
-                && self.suits_adjoints()
-                && let Ok(certified) = large::prove(self.statement, system, deadline)
-            {
-                return Ok(Some(certified));
-            }
-            self.hunt.thorough(self.scene.deadline.min(Instant::now() + self.options.timeout / HUNT_DIVISOR))?;
-            self.setback = Some(setback);
-        }
-        Ok(None)
-    }
-
-    /// Finishes a proof from its cycle tube, splitting the initial set into at most `cells` parts.
-    fn finish(&mut self, builder: Result<impl Builder, Setback>, cells: usize) -> Attempt {
-        let builder = match builder {
-            Ok(builder) => builder,
-            Err(setback) => return self.note(setback),
-        };
-        let approach = Approach::new(self.scene, &builder);
-        let mut result = approach.whole();
-        if let Some(setback) = result.as_ref().err().cloned() {
-            let (mut stop, most) = (Ok(None), cells.min(self.most_cells));
-            let is_futile = self.suits_adjoints() && self.scene.states() > CELLS_BEFORE_HUNT;
-            let may_split = |count: usize| {
-                if count == if is_futile { 2 } else { CELLS_BEFORE_HUNT + 1 } {
-                    stop = self.note(setback.clone());
-                }
-                count <= most && matches!(stop, Ok(None))
-            };
-            result = approach.split(&setback, may_split).map_err(|_| setback);
-            if let Some(certified) = stop? {
-                return Ok(Some(certified));
-            }
-        }
-        let refused = |rejection: Rejection| {
-            Setback::new(Stage::Cycle, 0.0, self.scene.point().as_slice(), Cause::Checker(rejection.reason().clone()))
-        };
-        let sealed = result.and_then(|proof| seal(self.statement, self.scene.system, proof).map_err(refused));
-        sealed.map_or_else(|setback| self.note(setback), |certified| Ok(Some(certified)))
-    }
-
-    /// Tries strategies in turn, until one gives a proof.
-    fn try_each(&mut self, strategies: impl Iterator<Item = Strategy>) -> Attempt {
-        let mut new_aim = None;
-        for Strategy { method, margin, cells } in strategies {
-            let certified = match method {
-                Method::Ellipsoids => self.finish(Ellipsoids::new(self.scene, Aim::Radius, margin), cells)?,
-                Method::ReaimedEllipsoids => {
-                    let is_bound = self.setback.as_ref().is_some_and(|setback| setback.cause.is_bound());
-                    let aim = *new_aim.get_or_insert(if is_bound { Aim::Bounds } else { Aim::Even });
-                    self.finish(Ellipsoids::new(self.scene, aim, margin), cells)?
-                }
-                Method::Balls { rate_weight } => match Balls::new(self.scene, self.options, rate_weight, margin) {
-                    // No fixed norm contracts, so none of the later ones will.
-                    Err(setback) if matches!(setback.cause, Cause::Expanding(_)) => return self.note(setback),
-                    balls => self.finish(balls, cells)?,
-                },
-            };
-            if certified.is_some() {
-                return Ok(certified);
-            }
-        }
-        Ok(None)
-    }
-
-    fn run(&mut self) -> Attempt {
-        if self.options.rule != Rule::Auto {
-            return self.try_each(strategies(self.options.rule));
-        }
-        match self.try_each(strategies(Rule::Ellipsoid))? {
-            Some(first) if WORTHWHILE_TIGHTENING * foreseen_radius(self.scene) < first.verdict.radius() => {
-                let second = self.try_each(strategies(Rule::Euler).take(1)).ok().flatten();
-                Ok(second.filter(|second| second.verdict.radius() < first.verdict.radius()).or(Some(first)))
-            }
-            None => self.try_each(strategies(Rule::Euler).filter(|each| each.cells < MANY_CELLS)),
-            first => Ok(first),
-        }
-    }
-}
+/// Those shares, in the order in which they are tried.
+const SHARES: [f64; 4] = [0.5, 0.25, 0.1, 0.01];
+/// The most parts that the initial set is split into, without full persistence.
+const BRIEF_CELLS: usize = 64;
+/// Rule `adjoint` follows a linear system of more states than this better than a few parts could.
+const MOST_STATES_TO_SPLIT: usize = 8;
 
 fn check_rule(system: &System, options: &Options) -> Result<(), Failure> {
     let Some(feature) = system.beyond_version_1().filter(|_| options.rule == Rule::Euler) else { return Ok(()) };
@@ -191,31 +39,131 @@ fn check_step(system: &System, options: &Options) -> Result<(), Failure> {
     Err(Failure::new(FailureKind::BadRequest, finding, "choose a longer step, or leave the choice to the search"))
 }
 
-/// Searches until `deadline`, splitting the initial set into at most `most_cells` parts.
+struct Search<'a> {
+    statement: &'a Statement,
+    system: &'a System,
+    options: &'a Options,
+    persistence: Persistence,
+    deadline: Instant,
+    hunt: Hunt<'a>,
+    /// Each is made when it is first needed. Version 1 needs a cycle.
+    tubes: Option<Option<Tubes<'a>>>,
+    pool: Option<Pool<'a>>,
+}
+
+impl<'a> Search<'a> {
+    fn pool(&mut self) -> &mut Pool<'a> {
+        self.pool.get_or_insert_with(|| Pool::new(self.statement, self.system, self.deadline))
+    }
+
+    fn by_tubes(&mut self, mut recipe: Recipe) -> Option<Certified> {
+        let Self { statement, system, options, deadline, .. } = *self;
+        if self.persistence < Persistence::Full {
+            recipe.cells = recipe.cells.min(BRIEF_CELLS);
+        }
+        let is_auto = options.rule == Rule::Auto;
+        if is_auto && self.tubes.is_none() && system.states.len() > MOST_STATES_TO_SPLIT && large::is_exact(system) {
+            recipe.cells = 1;
+        }
+        let scene = || Some(Scene::new(system, self.hunt.cycle(deadline)?.clone(), deadline));
+        let tubes = self
+            .tubes
+            .get_or_insert_with(|| { scene }().map(|scene| Tubes::new(statement, options, scene)))
+            .as_mut()?;
+        let certified = tubes.attempt(recipe)?;
+        let may_tighten = is_auto && !matches!(recipe.shape, Shape::Balls { .. });
+        Some(if may_tighten { tubes.tighten(certified, FIRST_BALLS) } else { certified })
+    }
+
+    fn attempt(&mut self, method: Method) -> Result<Option<Certified>, Failure> {
+        Ok(match method {
+            Method::Tubes(recipe) => self.by_tubes(recipe),
+            Method::Adjoint => large::prove(self.statement, self.system, self.deadline).ok(),
+            Method::Polynomials(effort) => self.pool().by_polynomials(effort),
+            Method::Logarithms(effort) => self.pool().by_logarithms(effort),
+            Method::Focusing(effort) => self.pool().by_focusing(effort),
+            Method::Faces(effort) => self.pool().by_faces(effort),
+            Method::Hunt => {
+                self.hunt.thorough(self.deadline.min(Instant::now() + self.options.timeout / HUNT_DIVISOR))?;
+                None
+            }
+        })
+    }
+
+    /// Version 1 cannot say that a state stays at or above 0. If its ranges suffer from that, the quick strategies of version 2
+    /// get their turn too.
+    fn run(&mut self) -> Result<Option<Certified>, Failure> {
+        let mut loose = None;
+        for strategy in STRATEGIES {
+            let is_version_1 = matches!(strategy.method, Method::Tubes(_));
+            let is_wanted = if loose.is_some() {
+                !is_version_1 && strategy.from == Persistence::Quick
+            } else {
+                strategy.from <= self.persistence
+            };
+            if Instant::now() > self.deadline {
+                break;
+            } else if is_wanted
+                && strategy.suits(self.system, self.options.rule)
+                && let Some(certified) = self.attempt(strategy.method)?
+            {
+                let ranges = &certified.verdict.proved().always[..self.system.states.len()];
+                if !(is_version_1
+                    && self.options.rule == Rule::Auto
+                    && strategy.from == Persistence::Quick
+                    && faces::has_walls(self.system, ranges))
+                {
+                    return Ok(Some(certified));
+                }
+                loose = Some(certified);
+            }
+        }
+        Ok(loose)
+    }
+}
+
+/// A share of every constant's range for which a quick search proves the claim.
+fn provable_share(statement: &Statement, options: &Options, deadline: Instant) -> Option<f64> {
+    let is_proved = |&(k, share): &(usize, f64)| {
+        // No share may use up the time of those after it.
+        let left = deadline.saturating_duration_since(Instant::now());
+        let deadline = deadline - if k + 1 < SHARES.len() { left / 2 } else { Default::default() };
+        prove(&scaled(statement, Margin::Parameters, share), options, deadline, Persistence::Quick).is_ok()
+    };
+    SHARES.into_iter().enumerate().find(is_proved).map(|(_, share)| share)
+}
+
+/// Searches until `deadline`.
 pub fn prove(
     statement: &Statement,
     options: &Options,
     deadline: Instant,
-    most_cells: usize,
+    persistence: Persistence,
 ) -> Result<Certified, Failure> {
     let system =
-        System::compile(statement).map_err(|fault| Failure::new(FailureKind::BadRequest, fault.to_string(), ""))?;
-    check_rule(&system, options)?;
-    check_step(&system, options)?;
-    undefined_at_start(&system)?;
-    let mut hunt = Hunt::new(&system);
+        &System::compile(statement).map_err(|fault| Failure::new(FailureKind::BadRequest, fault.to_string(), ""))?;
+    check_rule(system, options)?;
+    check_step(system, options)?;
+    undefined_at_start(system)?;
+    let mut hunt = Hunt::new(system);
     hunt.quick(deadline)?;
-    if let Some(certified) = large::first(statement, &system, options, &mut hunt, deadline)? {
+    if let Some(certified) = large::first(statement, system, options, &mut hunt, deadline)? {
         return Ok(certified);
     }
-    let Some(orbit) = hunt.cycle(deadline).cloned() else {
-        hunt.thorough(deadline)?;
-        return Err(explain(&hunt, &Shortfall { is_late: Instant::now() > deadline, ..Shortfall::default() }, options));
-    };
-    let scene = Scene::new(&system, orbit, deadline);
-    let mut attempts = Attempts { statement, scene: &scene, options, most_cells, hunt, setback: None };
-    let certified = attempts.run()?;
-    certified.ok_or_else(|| {
-        explain(&attempts.hunt, &Shortfall { setback: attempts.setback, ..Shortfall::default() }, options)
-    })
+    let may_blame = persistence == Persistence::Full && system.constants > 0;
+    let kept =
+        if may_blame { deadline.saturating_duration_since(Instant::now()) / HUNT_DIVISOR } else { Default::default() };
+    let mut search =
+        Search { statement, system, options, persistence, deadline: deadline - kept, hunt, tubes: None, pool: None };
+    if let Some(certified) = search.run()? {
+        return Ok(certified);
+    }
+    let is_late = Instant::now() > search.deadline;
+    let culprit = may_blame.then(|| polynomial::culprit(system, deadline)).flatten();
+    let provable_share = may_blame.then(|| provable_share(statement, options, deadline)).flatten();
+    let (unmet, setback) =
+        (search.pool.and_then(|pool| pool.unmet()), search.tubes.flatten().and_then(|tubes| tubes.setback));
+    // A constant is blamed only if narrower ranges did help.
+    let shortfall = Shortfall { unmet, setback, culprit: provable_share.and(culprit), provable_share, is_late };
+    Err(explain(&search.hunt, &shortfall, options))
 }

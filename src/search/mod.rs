@@ -10,6 +10,7 @@ pub mod entry;
 pub mod euler;
 pub mod faces;
 pub mod found;
+pub mod polynomial;
 pub mod rounding;
 pub mod scene;
 pub mod setback;

@@ -14,6 +14,7 @@ mod survey;
 mod time_scale;
 mod timeline;
 
+pub(crate) use blocks::BlockFactors;
 pub(crate) use chance::Chance;
 pub(crate) use ensemble::{Ensemble, Request, Role, Trajectory, affordable_periods};
 pub use flow::{Flow, slope as function_slope, value as function_value};
@@ -22,7 +23,7 @@ pub use orbit::{NoOrbit, Orbit, find_orbit};
 pub(crate) use quantity::Quantity;
 pub use scenario::{Grid, Scenario};
 pub(crate) use survey::{CycleFigures, Sighting, first_period_objective};
-pub use time_scale::with_natural_period;
+pub use time_scale::{short_lap, with_natural_period};
 pub(crate) use timeline::{Moment, Timeline};
 
 pub type Matrix = nalgebra::DMatrix<f64>;

@@ -20,6 +20,17 @@ pub fn with_natural_period(system: &System, deadline: Option<Instant>) -> System
     settled.and_then(|orbit| time_constant(system, &orbit.strides[0].start)).map_or(first, with_period)
 }
 
+/// A lap for the autonomous system in which no lightly damped mode at its equilibrium turns by more than `turn`
+/// radians, and that is at most its natural period.
+pub fn short_lap(system: &System, turn: f64, deadline: Option<Instant>) -> f64 {
+    let natural = with_natural_period(system, deadline);
+    let start = initial_center(system);
+    let state = find_orbit(&natural, start.clone(), deadline).map_or(start, |orbit| orbit.strides[0].start.clone());
+    let modes = eigenvalues(&Flow::new(system).jacobians(0, 0.0, state.as_slice(), &[]).0);
+    let turning = modes.iter().filter(|mode| mode.im.abs() > mode.re.abs());
+    turning.map(|mode| turn / mode.im.abs()).fold(natural.period.middle(), f64::min)
+}
+
 /// The time in which the slowest mode about a state shrinks or grows by `e`, or makes one turn if that is sooner.
 fn time_constant(system: &System, state: &Vector) -> Option<f64> {
     let modes = eigenvalues(&Flow::new(system).jacobians(0, 0.0, state.as_slice(), &[]).0);

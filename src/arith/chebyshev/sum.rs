@@ -24,6 +24,11 @@ const LOW_BITS: u64 = 0x1111_1111_1111_1111;
 pub struct Meter(Cell<u64>);
 
 impl Meter {
+    /// A meter that is full after at most `room` more.
+    pub fn with_room(room: u64) -> Self {
+        Self(Cell::new(CAPACITY.saturating_sub(room)))
+    }
+
     pub fn count(&self) -> u64 {
         self.0.get()
     }

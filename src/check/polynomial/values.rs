@@ -55,7 +55,7 @@ pub fn kinks(tape: &Tape) -> impl Iterator<Item = usize> {
 }
 
 /// The value of every node.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Values {
     pub nodes: Vec<Poly>,
     /// The reciprocal of each divisor, and of each product of constants that has one at hand.

@@ -25,6 +25,6 @@ mod walls;
 
 pub use coordinates::logarithms;
 pub use stages::{EFFORTS, prove};
-pub use walls::walled;
+pub use walls::{has_walls, walled};
 
 use super::found::Found;

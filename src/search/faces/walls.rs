@@ -75,6 +75,12 @@ pub(super) fn find(system: &System, maps: &Maps, survey: &Survey) -> (Vec<Wall>,
     if count(&narrow.0) > count(&wide.0) { narrow } else { wide }
 }
 
+/// Whether some wall holds within these ranges of the states, and cuts something off them.
+pub fn has_walls(system: &System, ranges: &[Interval]) -> bool {
+    let cuts = |walls: Vec<Wall>| ranges.iter().zip(walls).any(|(&range, wall)| clip(range, wall) != range);
+    Maps::new(system, false, &Work::new(limits::WORK)).is_ok_and(|maps| cuts(within(system, &maps, ranges)))
+}
+
 /// An argument by any rule, with walls added if they hold and cut something off its ranges.
 pub fn walled(system: &System, found: Found) -> Found {
     let work = Work::new(limits::WORK);
