@@ -13,6 +13,10 @@ fn span([low, high]: [f64; 2]) -> String {
     if low == high { Rounded(low).to_string() } else { format!("{} to {}", Rounded(low), Rounded(high)) }
 }
 
+fn between([low, high]: [f64; 2]) -> String {
+    format!("between {} and {}", Rounded(low), Rounded(high))
+}
+
 /// A time as the problem has it, or as a decimal, with its unit.
 fn at(verdict: &Verdict, time: &str) -> String {
     let time = shortened(time, 60);
@@ -66,8 +70,13 @@ pub fn words(verdict: &Verdict) -> String {
     let [always, late] = times(verdict);
     let settled = verdict.printed_target_time(Brief).map(|time| format!("From {} on", at(verdict, &time.to_string())));
     let ranges = match verdict.claim() {
-        Scope::Horizon => format!("Each state is in the ranges below, {always} and {late}. Nothing later is claimed."),
-        _ => format!("Each state is in the ranges below, {always} and {late}. That is the entry time."),
+        Scope::Horizon => {
+            format!("The table gives each state's range {always}, and at that time. Nothing later is claimed.")
+        }
+        _ => format!(
+            "The table gives each state's range {always}, and from the entry time on, which is {}.",
+            turning_time(verdict)
+        ),
     };
     let points = [
         bounds_kept(&statement.safe, "safe", &capitalized(&always)),
@@ -126,7 +135,7 @@ fn bounds_kept(bounds: &[Ranged], part: &str, when: &str) -> Option<String> {
 }
 
 fn objective(verdict: &Verdict) -> Option<String> {
-    let [first, cycle, whole] = verdict.printed_ranges(Brief).objective.map(|ends| ends.map(span));
+    let [first, cycle, whole] = verdict.printed_ranges(Brief).objective.map(|ends| ends.map(between));
     let (subject, over) = match verdict.statement().objective.as_ref()? {
         Objective::Maximize(text) | Objective::Minimize(text) => (format!("The mean of {text}"), "over"),
         Objective::Reach(goals) => {

@@ -43,9 +43,9 @@ fn the_page_has_the_checkers_figures_in_order() {
         "At all times, the safe bounds hold: x is between -0.5 and 0.4.".into(),
         "the target bounds hold: double is at most 0.5.".into(),
         // The certificate itself claims only an entry time of 1.5 and a contraction of 0.9.
-        "from t = 1 h on. That is the entry time.".into(),
+        "from the entry time on, which is t = 1 h.".into(),
         format!("times {} for every further period (1 h)", verdict["contraction"]),
-        "The mean of x + u is 4.7".into(),
+        "The mean of x + u is between 4.7".into(),
         format!("<td>-0.2001 to 0.2001</td><td>{}</td></tr>", verdict["gap"]["x"]),
         "<svg ".into(),
         "One tank, left alone.".into(),

@@ -23,6 +23,8 @@ const SETTLING_PERIODS: u32 = 100;
 const SETTLED: f64 = 0.02;
 /// The plot from time 0 goes on past the entry time by one part in this many.
 const OVERRUN: u64 = 4;
+/// It has at least this many periods.
+const LEAST_PERIODS: u64 = 4;
 
 const FROM_THE_INITIAL_SET: Request = Request { random: None, seed: 0, start: None };
 
@@ -86,7 +88,9 @@ pub fn plots(verdict: &Verdict, file: &str, sha256: &str, plane: Option<[usize; 
     let has_radius = matches!(verdict.stored(), Versioned::One(_));
     let sampler = Sampler { verdict, plane, has_radius };
     let (first_late, lap) = entry.map_or((1, 1), |entry| (first_late_period(verdict, entry), entry.tube_periods));
-    let overrun = entry.map_or(0, |_| (first_late / OVERRUN).max(1).next_multiple_of(lap.into()));
+    let overrun = entry.map_or(0, |_| {
+        (first_late / OVERRUN).max(LEAST_PERIODS.saturating_sub(first_late)).max(1).next_multiple_of(lap.into())
+    });
     let shown = 0..first_late + overrun;
     let affordable = affordable_periods(system).min(PERIODS).max(lap);
     // A simulation that is cut short still ends with a whole lap, which gives the second column its times.
