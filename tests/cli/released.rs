@@ -25,6 +25,20 @@ fn old_certificates_still_prove_their_problems_with_the_same_hash_and_figures() 
     }
 }
 
+#[test]
+fn a_script_that_reads_the_first_json_finds_every_key() {
+    let (folder, name) = (Folder::new(), "bioreactor_small_ball.cert.json");
+    let verdict = folder.write(name, std::fs::read(shipped(&format!("tests/released/{name}"))).unwrap());
+    let verdict = verdict.check(&format!("{name} --json")).exits(0).json();
+    let found = ["file", "certificate", "rule", "entry_time"].map(|key| verdict[key].clone());
+    assert_eq!(json!(found), json!([name, name, "euler", 144.0]));
+    assert_eq!(verdict["certificate_sha256"].as_str().unwrap().len(), 64);
+    for pointer in ["/range/X", "/cycle_range/P", "/objective/first_period", "/objective/cycle"] {
+        let [low, high]: [f64; 2] = serde_json::from_value(verdict.pointer(pointer).unwrap().clone()).unwrap();
+        assert!(low < high, "{pointer}");
+    }
+}
+
 /// Each type is spelt out, so that a changed signature does not compile.
 #[test]
 fn a_program_that_checks_with_the_first_interface_runs() {
