@@ -23,8 +23,8 @@ and also in that ellipsoid's box, from low to high.";
 const PERIOD_TIMES: u32 = 20;
 const ENTRY_TIMES: u32 = 2000;
 const RUN_TIMES: u32 = 200;
-/// Past 100 states the default times are thinned out to about so many entries of shapes, or 100 MB.
-const DEFAULT_ENTRIES: usize = 5_000_000;
+/// A large system gets fewer of them, so that one ellipsoid at each has about this many entries in all.
+const ENTRIES: usize = 2_000_000;
 
 /// Check a certificate, and print its tube's section at chosen times
 #[derive(clap::Args)]
@@ -70,10 +70,11 @@ pub fn run(arguments: &Arguments) -> Outcome {
             return Ok(Status::NotProved);
         }
     };
-    let (mut times, states) = (times(&arguments.times, &verdict)?, verdict.states().len());
-    if arguments.times.is_empty() && states > crate::problem::limits::VARIABLES {
-        let stride = (times.len() * states * states).div_ceil(DEFAULT_ENTRIES);
-        times = times.into_iter().step_by(stride).collect();
+    let mut times = times(&arguments.times, &verdict)?;
+    if arguments.times.is_empty() {
+        let stride = (times.len() * verdict.states().len().pow(2)).div_ceil(ENTRIES).min(times.len() - 1);
+        let last = times.len() - 1;
+        times = (0..last).step_by(stride).chain([last]).map(|k| times[k]).collect();
     }
     let sections = verdict.sections(&times);
     let is_named_csv = destination.is_some_and(|path| files::has_extension(path, "csv"));

@@ -93,6 +93,21 @@ fn many_rows_go_on_in_further_files() {
 }
 
 #[test]
+fn a_large_system_is_drawn_by_its_bounds_and_without_lines() {
+    let equations: String = (0..120).map(|k| format!("x{k} = 'w - x{k}'\n")).collect();
+    let top = format!("disturbance.bounds.w = [-1, 1]\ninitial.center = {:?}\nsafe.x77 = [-9, 9]", [0; 120]);
+    let folder = Folder::new();
+    folder.write("a.toml", format!("{top}\n[dynamics]\n{equations}"));
+    folder.tubecert("certify a.toml -o a.json --timeout 600").exits(0);
+    folder.tubecert("report a.json --svg . -o a.html").exits(0);
+    let (svg, page) = (folder.read("states.svg"), folder.read("a.html"));
+    assert!(labels(&svg).contains(&"x77") && !labels(&svg).contains(&"nominal"), "{:?}", labels(&svg));
+    assert!(
+        !folder.path("states-2.svg").exists() && page.contains("Not every state") && page.contains("<td>x119</td>")
+    );
+}
+
+#[test]
 fn the_phase_plane_shows_the_chosen_states_and_the_cycle_close_up() {
     for certificate in ["certificates/bioreactor.cert.json", "certificates/euler/bioreactor_small_ball.cert.json"] {
         let folder = Folder::new();

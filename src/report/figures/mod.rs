@@ -11,12 +11,14 @@ use super::plot::{Figure, Ink, Row};
 use crate::certificate::{Proof, Versioned};
 use crate::check::printed::Precision;
 use crate::check::proved::Entry;
-use crate::simulation::{Ensemble, Request, Timeline, Vector, affordable_periods};
+use crate::simulation::{Ensemble, Quantity, Request, Timeline, Vector, affordable_periods};
 use crate::{Verdict, check};
 use slices::{Run, Sampler, Slice};
 
 /// The most periods that are simulated from time 0. The tubes are drawn on without them.
 const PERIODS: u32 = 5000;
+/// A system with more states is not simulated, since each stride would take seconds.
+const SIMULATED_STATES: usize = 100;
 /// The most periods for which trajectories are pushed about in the cycle tube before a lap is drawn.
 const SETTLING_PERIODS: u32 = 100;
 /// They have settled once the proof has shrunk their gaps to this share.
@@ -92,10 +94,15 @@ pub fn plots(verdict: &Verdict, file: &str, sha256: &str, plane: Option<[usize; 
         (first_late / OVERRUN).max(LEAST_PERIODS.saturating_sub(first_late)).max(1).next_multiple_of(lap.into())
     });
     let shown = 0..first_late + overrun;
-    let affordable = affordable_periods(system).min(PERIODS).max(lap);
+    let is_simulated = system.states.len() <= SIMULATED_STATES;
+    let affordable = if is_simulated { affordable_periods(system).min(PERIODS).max(lap) } else { lap };
     // A simulation that is cut short still ends with a whole lap, which gives the second column its times.
     let simulated = u32::try_from(shown.end).ok().filter(|&all| all <= affordable).unwrap_or(affordable / lap * lap);
-    let approach = Ensemble::new(system, Timeline::new(system, simulated, lap), FROM_THE_INITIAL_SET);
+    let timeline = Timeline::new(system, simulated, lap);
+    let approach = match is_simulated {
+        true => Ensemble::new(system, timeline, FROM_THE_INITIAL_SET),
+        false => Ensemble { system, timeline, quantities: Quantity::all(system), trajectories: Vec::new() },
+    };
     let in_cycle = in_the_cycle(verdict, affordable);
 
     let run = |area, line, slices: Vec<Slice>| Some(Run { area, line, slices }).filter(|run| !run.slices.is_empty());
@@ -110,16 +117,18 @@ pub fn plots(verdict: &Verdict, file: &str, sha256: &str, plane: Option<[usize; 
     let lap = entry.map(|_| {
         let periods = first_late..first_late + u64::from(lap);
         let window = Window::last_lap(statement, in_cycle.as_ref().unwrap_or(&approach));
-        let at_moments = sampler.at(&instants(&window, first_late));
+        let has_trajectories = in_cycle.is_some() || (is_simulated && u64::from(simulated) == shown.end);
+        let slices = sampler.through(periods.clone(), &periods);
+        let at_moments = if has_trajectories { sampler.at(&instants(&window, first_late)) } else { slices.clone() };
         let scene = Scene {
             window,
-            runs: run(Ink::CycleTube, Ink::Cycle, sampler.through(periods.clone(), &periods)).into_iter().collect(),
+            runs: run(Ink::CycleTube, Ink::Cycle, slices).into_iter().collect(),
             heading: match (system.is_autonomous, lap) {
                 (true, _) => "After entry".into(),
                 (false, 1) => "Each period after entry".into(),
                 (false, _) => format!("Each {lap} periods after entry"),
             },
-            has_trajectories: in_cycle.is_some() || u64::from(simulated) == shown.end,
+            has_trajectories,
         };
         (scene, at_moments)
     });
@@ -129,7 +138,7 @@ pub fn plots(verdict: &Verdict, file: &str, sha256: &str, plane: Option<[usize; 
             window: Window::whole(statement, &approach).lasting(shown.end as f64 * system.period.middle()),
             runs: runs.into_iter().flatten().collect(),
             heading: if entry.is_some() { "From the start" } else { "From the start to the horizon" }.into(),
-            has_trajectories: true,
+            has_trajectories: is_simulated,
         },
         lap,
         title: title(statement, file),

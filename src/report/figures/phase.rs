@@ -39,7 +39,7 @@ fn panel(scenes: &Scenes, scene: &Scene, plane: [usize; 2]) -> Panel {
     };
     let mut lines = window.chosen(plane[0]);
     lines.drain(..lines.len().saturating_sub((TURNS / window.periods()) as usize));
-    lines.push((Ink::Nominal, &window.ensemble.trajectories[0]));
+    lines.extend(window.ensemble.trajectories.first().map(|nominal| (Ink::Nominal, nominal)));
     lines.retain(|_| scene.has_trajectories);
     // Trajectories on their way in go behind the cycle tube, which they would otherwise hide.
     let place = marks.iter().position(|mark| runs.len() > 1 && matches!(mark, Mark::Polygon(Ink::CycleTube, _)));

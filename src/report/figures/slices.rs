@@ -25,6 +25,9 @@ const PHASES: [usize; 2] = [12, 600];
 const MORE_INSTANTS: usize = 10;
 /// The entries of shapes that are cheap to compute, which takes about a second.
 const CHEAP_ENTRIES: usize = 400_000;
+/// The most entries of shapes for the instants of one panel. A large system gets fewer instants, down to this many.
+const ENTRIES: usize = 6_000_000;
+const LEAST_INSTANTS: usize = 60;
 /// The slices that one thread takes at a time. Each call for a view has a cost of its own.
 const BATCH: usize = 200;
 /// The most entries of shapes in a batch, which bounds the memory that hundreds of states take.
@@ -82,13 +85,19 @@ fn chosen(periods: &Range<u64>, most: u64) -> Vec<u64> {
 }
 
 impl Sampler<'_> {
+    fn usual_instants(&self) -> usize {
+        (ENTRIES / self.verdict.states().len().pow(2)).clamp(LEAST_INSTANTS, INSTANTS)
+    }
+
     /// The slices through some periods, in a panel that shows the periods `panel`.
     pub fn through(&self, periods: Range<u64>, panel: &Range<u64>) -> Vec<Slice> {
         let (system, in_panel) = (self.verdict.system(), panel.end - panel.start);
-        let phases = phases(system, (INSTANTS / in_panel.min(INSTANTS as u64) as usize).clamp(PHASES[0], PHASES[1]));
+        let usual = self.usual_instants();
+        let fewest = (PHASES[0] * usual / INSTANTS).max(1);
+        let phases = phases(system, (usual / in_panel.min(usual as u64) as usize).clamp(fewest, PHASES[1]));
         let window = |period: u64, &(segment, share): &(usize, f64)| Window { period, segment, during: [share; 2] };
         let start = |period: u64| (period - panel.start) as f64 * system.period.middle();
-        if in_panel <= DISTINCT_PERIODS && in_panel as usize * phases.len() <= MORE_INSTANTS * INSTANTS {
+        if in_panel <= DISTINCT_PERIODS && in_panel as usize * phases.len() <= MORE_INSTANTS * usual {
             let instants = periods.flat_map(|period| phases.iter().map(move |phase| window(period, phase)));
             let timed = instants.map(|instant| {
                 let segment = &system.segments[instant.segment];
@@ -98,7 +107,7 @@ impl Sampler<'_> {
         }
         let sections = self.verdict.view(&[window(periods.start, &phases[0])]).concat().len();
         let instants =
-            (CHEAP_ENTRIES / (sections * (system.states.len() + 2).pow(2))).clamp(INSTANTS, MORE_INSTANTS * INSTANTS);
+            (CHEAP_ENTRIES / (sections * (system.states.len() + 2).pow(2))).clamp(usual, MORE_INSTANTS * usual);
         let chosen = chosen(&periods, (instants / phases.len()).max(2) as u64);
         let whole = |&period: &u64| (start(period), phases.iter().map(|phase| window(period, phase)).collect());
         let slices = self.at(&chosen.iter().map(whole).collect::<Vec<_>>());

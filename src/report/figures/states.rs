@@ -4,9 +4,12 @@ use super::slices::Slice;
 use super::{Plot, Scene, Scenes};
 use crate::report::history::{END_MARK, input_rows, row_height};
 use crate::report::plot::{Ink, Mark, Panel, Point, Row};
+use crate::simulation::Quantity;
 
 /// The most rows in one figure, so that it fits on a printed page.
 const SHEET_ROWS: usize = 8;
+/// With more quantities than this, only those with bounds and the first states are drawn.
+const ROWS: usize = 32;
 /// The most rows in the overview.
 const OVERVIEW_ROWS: usize = 3;
 /// The shares of the width for the start, and for each view of the cycle.
@@ -16,6 +19,7 @@ const SHADING: &str = "Every solution stays in the shaded areas, which are the p
 const PERIODIC: &str = "The middle column is the time after the entry, on its own scale, and repeats for ever. The right \
     column is the same with the middle of the shaded area taken away.";
 const DENSE: &str = "On the left, single periods are too short to see, so each is shaded over its whole range.";
+const SOME: &str = "Not every state is drawn. The table above has them all.";
 const LINES: &str = "The lines are simulated, and are no part of the proof. The nominal one has everything uncertain at its \
     middle, and each worst case is steered to push one quantity furthest.";
 
@@ -28,7 +32,9 @@ pub(super) fn overview(scenes: &Scenes) -> Plot {
 
 /// Every state, bounded definition and input, in as many figures as that takes.
 pub(super) fn sheets(scenes: &Scenes) -> Vec<Plot> {
-    let (count, lap) = (scenes.approach.window.ensemble.quantities.len(), scenes.lap.as_ref());
+    let (quantities, lap) = (&scenes.approach.window.ensemble.quantities, scenes.lap.as_ref());
+    let drawn = drawn(quantities);
+    let count = drawn.len();
     let row = |k| {
         let panels = histories(scenes, k).into_iter().chain(lap.map(|(lap, slices)| offsets(lap, slices, k)));
         Row { height: row_height(count), panels: panels.collect() }
@@ -36,12 +42,18 @@ pub(super) fn sheets(scenes: &Scenes) -> Vec<Plot> {
     let windows = scenes.all().into_iter().chain(lap.map(|(lap, _)| lap)).map(|scene| &scene.window);
     let mut inputs = input_rows(&windows.collect::<Vec<_>>());
     inputs.iter_mut().for_each(|row| row.panels[1..].iter_mut().for_each(|panel| panel.y.label.clear()));
-    let rows: Vec<Row> = (0..count).map(row).chain(inputs).collect();
+    let rows: Vec<Row> = drawn.into_iter().map(row).chain(inputs).collect();
     let total = rows.len().div_ceil(SHEET_ROWS);
     let mut columns = scenes.columns(SHARES);
     columns.extend(lap.map(|_| ("Offset from the middle".into(), SHARES[1])));
     let is_merged = scenes.approach.window.periods() > super::slices::DISTINCT_PERIODS;
-    let caption = [Some(SHADING), is_merged.then_some(DENSE), lap.map(|_| PERIODIC), Some(LINES)];
+    let caption = [
+        Some(SHADING),
+        (count < quantities.len()).then_some(SOME),
+        is_merged.then_some(DENSE),
+        lap.map(|_| PERIODIC),
+        scenes.approach.has_trajectories.then_some(LINES),
+    ];
     let sheet = |(k, rows): (usize, &[Row])| {
         let name = if k == 1 { "states".into() } else { format!("states-{k}") };
         let part = if total == 1 { String::new() } else { format!(" ({k} of {total})") };
@@ -49,6 +61,17 @@ pub(super) fn sheets(scenes: &Scenes) -> Vec<Plot> {
         scenes.plot(&name, &format!("the states over time{part}"), columns.clone(), rows.to_vec(), Some(caption))
     };
     (1..).zip(rows.chunks(rows.len().div_ceil(total))).map(sheet).collect()
+}
+
+/// The positions of the quantities that get a row.
+fn drawn(quantities: &[Quantity]) -> Vec<usize> {
+    let mut all: Vec<usize> = (0..quantities.len()).collect();
+    if all.len() > ROWS {
+        let is_free = |&k: &usize| !quantities[k].safe.iter().chain(&quantities[k].target).any(|end| end.is_finite());
+        all.sort_by_key(is_free);
+        all.truncate(all.partition_point(|k| !is_free(k)).clamp(SHEET_ROWS, ROWS));
+    }
+    all
 }
 
 /// A quantity from time 0, and through any lap.
@@ -99,7 +122,8 @@ fn offsets(scene: &Scene, slices: &[Slice], quantity: usize) -> Panel {
             .push(band(Ink::CycleTube, slices, |slice| slice.ranges[quantity].map(|end| end - slice.middle(quantity))));
         slices.iter().map(|slice| slice.middle(quantity)).collect()
     } else {
-        window.graph(&window.ensemble.trajectories[0], quantity).iter().map(|point| point[1]).collect()
+        let nominal = window.ensemble.trajectories.first();
+        nominal.into_iter().flat_map(|nominal| window.graph(nominal, quantity)).map(|point| point[1]).collect()
     };
     for (ink, trajectory) in window.chosen(quantity).into_iter().filter(|_| scene.has_trajectories) {
         let points = window.graph(trajectory, quantity).into_iter().zip(&middles).zip(window.moments());
