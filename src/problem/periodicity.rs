@@ -88,7 +88,8 @@ impl Walk<'_, '_> {
 
     /// `inputs` are the nodes of the inputs' values. Any left out may have any value.
     fn for_inputs(&mut self, period: &Exact, inputs: &[usize]) -> Option<Aperiodic> {
-        let mut changes = BTreeMap::new();
+        // A factor of 0 hides how a value changes, but not that it may become undefined in a later period.
+        let (mut changes, mut lapses) = (BTreeMap::new(), BTreeMap::new());
         for &here in &self.nodes {
             let change = match self.builder.nodes[here].op {
                 Op::Constant(_) => Known(self.builder.exact(here)),
@@ -98,9 +99,12 @@ impl Walk<'_, '_> {
                 _ => change_of(self.builder, here, &changes),
             };
             changes.insert(here, change);
+            let op = self.builder.nodes[here].op;
+            let inherited = op.operands().find_map(|operand| lapses.get(&operand).copied());
+            lapses.extend(inherited.or(may_lapse(op, here, &changes).then_some(here)).map(|cause| (here, cause)));
         }
         let (expression, cause) = self.outputs.iter().enumerate().find_map(|(k, node)| match changes[node] {
-            Known(_) | Repeats => None,
+            Known(_) | Repeats => lapses.get(node).map(|&cause| (k, cause)),
             Gains(_, cause) | Flips(cause) | Differs(cause) => Some((k, cause)),
         })?;
         let nearest_period = match self.builder.nodes[cause].op {
@@ -113,6 +117,17 @@ impl Walk<'_, '_> {
             _ => None,
         };
         Some(Aperiodic { expression, cause, nearest_period })
+    }
+}
+
+/// Whether an operation that is defined throughout one period might not be in the next.
+fn may_lapse(op: Op, here: usize, changes: &BTreeMap<usize, Change>) -> bool {
+    use Function::{Atan, Cos, Exp, Sin, Tanh, Whole};
+    match op {
+        Op::Div(_, divisor) => matches!(changes[&divisor], Gains(..) | Differs(_)),
+        Op::Apply(Exp | Sin | Cos | Tanh | Atan | Whole(0..), _) => false,
+        Op::Apply(..) => matches!(changes[&here], Differs(_)),
+        _ => false,
     }
 }
 

@@ -28,6 +28,7 @@ fn terms_that_repeat_are_taken() {
         "sin(ω*t + sin(ω*t))",
         "sin(u*ω*t)",
         "off*cos(1.2*t)",
+        "off*exp(-t^2/2)/(2 + cos(ω*t))",
     ];
     for term in terms {
         assert_eq!(forced(term).map(|problem| problem.states().len()).map_err(|error| error.to_string()), Ok(1));
@@ -54,6 +55,10 @@ fn the_term_that_does_not_repeat_is_named() {
         ("sin(p*t)", "p*t"),
         ("sin(v*ω*t)", "sin(v*ω*t)"),
         ("sin(s*ω*t)", "s*ω*t"),
+        // These are 0 for a while, and then undefined.
+        ("off*sqrt(5 - t)", "sqrt(5 - t)"),
+        ("off/(5 - t)", "off/(5 - t)"),
+        ("sin(off*(1 + ln(sin(pi*t))))", "ln(sin(pi*t))"),
         ("sin(1e30*t)", "sin(1e30*t)"),
     ];
     for (term, cause) in terms {
