@@ -30,7 +30,7 @@ fn a_range_is_given_the_digits_that_keep_it_within_its_bound() {
 
 #[test]
 fn a_time_is_printed_exactly_where_it_can_be_and_else_late() {
-    for (period, text, in_json) in [("1.1", "1.1", 1.1), ("0.96", "0.96", 0.96), ("pi/3", "1.0472", 1.0471975512)] {
+    for (period, text, in_json) in [("1.1", "1.1", 1.1), ("0.96", "0.96", 0.96), ("pi/2.9", "1.08331", 1.08330781159)] {
         let folder = with_certificate(&certificate_for(&edited(DECAY, "period = 1", &format!("period = '{period}'"))));
         folder.check("a.json").exits(0).prints(&format!("from t = {text} on"));
         assert_eq!(folder.check("a.json --json").json()["entry_time"], in_json);
