@@ -79,6 +79,12 @@ fn a_clock_is_named() {
 }
 
 #[test]
+fn a_state_that_drifts_and_that_nothing_reads_is_to_be_dropped() {
+    let rotor = "dynamics = { angle = 'speed', speed = '2 - speed' }\ninitial.center = { angle = 0, speed = 0 }";
+    says(&hunted(rotor).unwrap_err(), &["angle reaches", "nothing depends on angle"], &["looks false"]);
+}
+
+#[test]
 fn fast_growth_diverges() {
     says(&fails(&fault("fast_growth"), &patient(), LooksFalse, &["diverges"]), &[], &["repeats", "shrink"]);
 }

@@ -10,7 +10,7 @@ use crate::diagnosis::advice::redesign;
 use crate::diagnosis::no_cycle::{self, NEUTRAL, per_period};
 use crate::diagnosis::structure::{self, Obstacle};
 use crate::diagnosis::text::number;
-use crate::problem::Scope;
+use crate::problem::{Op, Scope};
 use crate::simulation::{NoOrbit, Orbit, find_orbit};
 
 /// A trajectory that has not settled is evidence against convergence only if its multiplier is at least this.
@@ -119,8 +119,12 @@ impl Hunt<'_> {
             (None, Some(obstacle)) => finding += &format!("; {}", obstacle.finding),
             (None, None) => {}
         }
-        let advice =
-            format!("make sure that something holds {name} back, or {}, or give a `horizon`", redesign(system));
+        let is_used = system.tapes().flat_map(|tape| &tape.nodes).any(|node| node.op == Op::Variable(state));
+        let remedy = match is_used {
+            true => format!("make sure that something holds {name} back, or {}", redesign(system)),
+            false => format!("nothing depends on {name}, so drop it from [dynamics] and [initial]"),
+        };
+        let advice = format!("{remedy}, or give a `horizon`");
         self.unbounded(&finding, advice)
     }
 }
