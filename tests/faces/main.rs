@@ -1,0 +1,9 @@
+//! Rule `faces`, with `walled` and `recast`: what its checker accepts and rejects, and what its search finds.
+#![cfg(feature = "full")]
+
+mod support;
+
+mod rows;
+mod rule;
+mod search;
+mod wrappers;
