@@ -1,9 +1,7 @@
 """Put the tubes together (section 7), and compare them with the claim (section 2)."""
 
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from functools import partial
-from multiprocessing import get_context
 
 from flint import arb
 
@@ -16,6 +14,8 @@ from .reading import Node, load
 from .sections import stretch
 from .tubes import Step, Tube
 from .verdict import at, require
+from .version2 import frame
+from .workers import run
 
 
 @dataclass(frozen=True)
@@ -54,8 +54,12 @@ def check(data: bytes, workers: int = 1) -> None:
     """Return if the file is a valid certificate, and raise `RejectionError` if not."""
     top = load(data).fields("format version problem claim proof")
     top["format"].check(top["format"].text() == "tubecert-certificate", "format", "is unknown")
-    top["version"].check(top["version"].integer() == 1, "version", "is not 1")
-    problem = Problem(top["problem"])
+    version = top["version"].integer()
+    top["version"].check(version in (1, 2), "version", "is neither 1 nor 2")
+    problem = Problem(top["problem"], version)
+    if version == 2:
+        frame.check(problem, top["claim"], top["proof"], workers)
+        return
     keys = "periods entry_time radius contraction range cycle_range"
     claim = top["claim"].fields(keys, "objective")
     matches = ("objective" in claim) == (problem.objective is not None)
@@ -63,7 +67,9 @@ def check(data: bytes, workers: int = 1) -> None:
     proof = _read_proof(problem, top["proof"])
     _check_joints(proof)
     _check_laps(problem, proof, claim)
-    integrals = _run(_jobs(problem, proof, claim), workers)
+    jobs = _jobs(problem, proof, claim)
+    results = run([job.run for job in jobs], workers)
+    integrals = {job.step.place: result for job, result in zip(jobs, results, strict=True)}
     if problem.objective is not None:
         _check_objective(problem, proof, claim["objective"], integrals)
 
@@ -170,21 +176,3 @@ def _check_objective(
                 found = [whole / Interval(problem.period * periods)]
             encloses = all(low <= x.lo and x.hi <= high for x in found)
             claimed[key].check(encloses, "claim-objective", f"is not shown to hold in {tube.place}")
-
-
-# Arb's numbers cannot be pickled, so forked workers inherit the jobs and are sent their positions.
-_inherited: list[Job] = []
-
-
-def _run_inherited(position: int) -> Interval:
-    return _inherited[position].run()
-
-
-def _run(jobs: list[Job], workers: int) -> dict[str, Interval]:
-    """Run every job, and return the integrals by the place of their step."""
-    if workers == 1:
-        return {job.step.place: job.run() for job in jobs}
-    _inherited[:] = jobs
-    with ProcessPoolExecutor(min(workers, len(jobs)), get_context("fork")) as pool:
-        results = pool.map(_run_inherited, range(len(jobs)))
-        return {job.step.place: result for job, result in zip(jobs, results, strict=True)}

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from flint import arb, arb_series
 
+from .exact import Exact
 from .intervals import ONE, Interval
 from .verdict import RejectionError
 
@@ -17,6 +18,8 @@ class Function:
 
     name: str
     series: Callable[[arb_series], arb_series]
+    whole: int | None = None  # the exponent of a whole power
+    exponent: Exact | None = None  # that of any other power
 
     def _expand(self, x: arb, terms: int) -> list[arb] | None:
         # With one term alone, a function would count as smooth wherever it has a value.
@@ -59,23 +62,23 @@ def _tanh(x: arb_series) -> arb_series:
 
 
 def whole_power(k: int) -> Function:
-    return Function(f"the power {k}", lambda x: x**k if k >= 0 else x.inv() ** -k)
+    return Function(f"the power {k}", lambda x: x**k if k >= 0 else x.inv() ** -k, whole=k)
 
 
-def real_power(exponent: arb, name: str = "a fractional power") -> Function:
+def real_power(exponent: Exact, name: str = "a fractional power") -> Function:
     def binomial(x: arb_series) -> arb_series:
         """Each term is a product. Arb's own recurrences cancel, and are loose near 0."""
-        terms = [(x[0].log() * exponent).exp()]
+        terms = [(x[0].log() * exponent.ball).exp()]
         for k in range(1, x.prec):
-            terms.append(terms[-1] * (exponent - (k - 1)) / k / x[0])
+            terms.append(terms[-1] * (exponent.ball - (k - 1)) / k / x[0])
         return arb_series(terms, prec=x.prec)
 
-    return Function(name, binomial)
+    return Function(name, binomial, exponent=exponent)
 
 
 RECIPROCAL = Function("a quotient", arb_series.inv)
 FUNCTIONS = {
-    "sqrt": real_power(arb(0.5), "sqrt"),
+    "sqrt": real_power(Exact.of(0.5), "sqrt"),
     "exp": Function("exp", arb_series.exp),
     "ln": Function("ln", arb_series.log),
     "sin": Function("sin", arb_series.sin),

@@ -3,11 +3,15 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from enum import IntEnum
+from fractions import Fraction
 
 from flint import arb
 
+from .exact import Exact
 from .functions import FUNCTIONS, Function
 from .verdict import require
+
+KINKS = ("abs", "min", "max")
 
 
 class Kind(IntEnum):
@@ -21,14 +25,32 @@ class Kind(IntEnum):
 
 @dataclass(eq=False)
 class Op:
-    """A leaf, or an operation: one of `+ - * /`, `neg`, or a function. Equal ones are identical."""
+    """A leaf, or an operation: one of `+ - * /`, `neg`, a kink or a function.
+
+    Equal ones are identical.
+    """
 
     operator: str
     kind: Kind
     operands: tuple["Op", ...] = ()
     function: Function | None = None
-    value: arb | None = None  # of a constant
+    exact: Exact | None = None  # of a constant
     whole: bool = False
+    extra: tuple["Op", ...] = ()  # the exponent of a power, which is no operand
+    first: tuple["Op", ...] = ()  # what the operation list has before the operands
+
+    @property
+    def value(self) -> arb | None:
+        return None if self.exact is None else self.exact.ball
+
+    @property
+    def partial(self) -> bool:
+        """Whether some values of the last operand leave it undefined."""
+        if self.function is None:
+            return self.operator == "/" and bool(self.operands)
+        if self.function.whole is not None:
+            return self.function.whole < 0
+        return self.operator in ("sqrt", "^", "ln", "tan")
 
     @property
     def nonlinear(self) -> bool:
@@ -49,11 +71,48 @@ class Op:
             case "/":
                 require(b > 0 or b < 0, "undefined", "a divisor may be 0")
                 return a / b
+            case "abs":
+                return abs(a)
+            case "min":
+                return a.min(b)
+            case "max":
+                return a.max(b)
         if self.function is None:
             return -a
         if self.function is FUNCTIONS["sqrt"] and self.kind <= Kind.FIXED and a >= 0:
             return a.sqrt()
+        exponent = self.function.exponent
+        if exponent is not None and self.kind <= Kind.FIXED and a == 0 and exponent.ball >= 1:
+            return a
         return self.function.taylor(a, 1)[0]
+
+    def apply_exactly(self, a: Exact, b: Exact) -> Exact:
+        match self.operator:
+            case "+":
+                return a + b
+            case "-":
+                return a - b
+            case "*":
+                return a * b
+            case "/":
+                return a / b
+            case "neg":
+                return -a
+        ball = self.apply(a.ball, b.ball)
+        if self.operator in KINKS:
+            x, y = (a, -a) if self.operator == "abs" else (a, b)
+            for low, high in ((x, y), (y, x)):
+                if low.at_most(high):
+                    return low if self.operator == "min" else high
+        exponent = None
+        if self.function is not None:
+            whole = self.function.whole
+            exponent = self.function.exponent if whole is None else Exact.of(Fraction(whole))
+        if exponent is not None and exponent.rational is not None:
+            power = a.power(exponent.rational)
+            if power is not None:
+                return power
+        return Exact.opaque((self.operator, a.key, (exponent or b).key), ball)
 
 
 def walk(roots: Iterable[Op]) -> list[Op]:
@@ -65,7 +124,7 @@ def walk(roots: Iterable[Op]) -> list[Op]:
         if ready:
             done[op] = None
         elif op not in done:
-            stack += [(op, True), *((operand, False) for operand in reversed(op.operands))]
+            stack += [(op, True), *((x, False) for x in reversed(op.first + op.operands))]
     return list(done)
 
 

@@ -1,23 +1,32 @@
 """Read the problem (section 1)."""
 
 from dataclasses import dataclass
-from itertools import groupby
+from functools import cached_property
 
 from flint import arb
 
+from .exact import Exact
 from .expressions import Scope
-from .intervals import ZERO, total
 from .operations import Kind, Op, walk
 from .reading import Node
-from .verdict import RejectionError
+from .schedule import Schedule
+from .verdict import at
 
 
 @dataclass(frozen=True)
 class Spread:
-    """The range `middle ± half`."""
+    """The range from `low` to `high`, which is `middle ± half`."""
 
-    middle: arb
-    half: arb
+    low: Exact
+    high: Exact
+
+    @property
+    def middle(self) -> arb:
+        return (self.low.ball + self.high.ball) / 2
+
+    @cached_property
+    def half(self) -> arb:
+        return (self.high - self.low).ball / 2
 
 
 @dataclass(frozen=True)
@@ -29,30 +38,24 @@ class Bound:
     high: arb | None
     reason: str
     place: str
-
-
-@dataclass(frozen=True)
-class Segment:
-    start: arb
-    length: arb
-    inputs: dict[Op, arb]
+    exact: tuple[Exact | None, Exact | None] = (None, None)
 
 
 class Problem:
     """The system and what is asked of it."""
 
-    def __init__(self, node: Node) -> None:
+    def __init__(self, node: Node, version: int) -> None:
         fields = node.fields(
             "dynamics initial",
-            "name description period disturbance_ball control objective",
-            "units parameters uncertain definitions disturbance_box safe target",
+            "name description period disturbance_ball control objective prove horizon settle_by",
+            "units parameters uncertain definitions disturbance_box safe target jumps",
         )
         labels = [fields[key] for key in ("name", "description") if key in fields]
         for label in labels + [unit for _, unit in fields["units"].named("unit")]:
             label.text()
 
         # Declare every name before parsing anything: a declaration may hide a built-in.
-        self._scope = scope = Scope()
+        self.scope = scope = Scope()
         self.time = scope.time
         fields["dynamics"].some()
         states = self._leaves(fields["dynamics"].named("value"), Kind.VARIES)
@@ -70,8 +73,10 @@ class Problem:
         for name, value in parameters + definitions:
             scope.declare(name, value, value)
         self._inf_is_named = "inf" in dict(parameters + definitions)
-        most = max(len(states), len(unknowns), len(box) + len(ball), len(inputs))
+        scope.refuse_powers(node)
+        most = max(len(unknowns), len(box) + len(ball), len(inputs))
         node.check(most <= 100, "limit", "has over 100 variables of one kind")
+        node.check(len(states) <= (100 if version == 1 else 1000), "limit", "has too many states")
 
         for _, value in parameters:
             scope.constant(value)
@@ -85,13 +90,11 @@ class Problem:
 
         self.unknowns = {op: self._spread(value) for op, value in unknowns.items()}
         self.box = {op: self._spread(value) for op, value in box.items()}
-        self.ball = {op: Spread(ZERO, self._radius(value)) for op, value in ball.items()}
+        self.ball = {op: self._around(Exact.of(0), value) for op, value in ball.items()}
         self.uncertain = self.unknowns | self.box | self.ball
         # The disturbances that share a weight.
         self.groups = ([list(ball)] if ball else []) + [[op] for op in box]
         self.starts_in_ball, self.initial = self._initial(fields["initial"])
-        self.segments = self._segments(node, fields.get("period"), control.get("durations"), inputs)
-        self.period = total(segment.length for segment in self.segments)
 
         named = {op.operator: op for op in states}
         named |= {name: scope.resolve(name) for name, _ in definitions}
@@ -103,53 +106,52 @@ class Problem:
         # The expression whose mean is wanted, or the goals of some states by their position.
         self.objective = self._objective(fields["objective"]) if "objective" in fields else None
 
+        outputs = self.derivatives + [bound.op for bound in bounds]
+        outputs += [self.objective] if isinstance(self.objective, Op) else []
+        with at(node.place):
+            self.schedule = Schedule(scope, fields, self.states, inputs, outputs)
+        self.segments, self.period = self.schedule.segments, self.schedule.period
+        self._read_aim(fields)
+        if version == 1:
+            node.check(self.schedule.states_period, "missing-key", "needs a period or a control")
+            newer = fields.keys() & {"prove", "horizon", "settle_by"} or fields["jumps"].items()
+            node.check(not (newer or scope.has_kink), "version", "needs format version 2")
+
+    def _read_aim(self, fields: dict[str, Node]) -> None:
+        """What is to be proved, and by when."""
+        self.bounds_only = "prove" in fields
+        if self.bounds_only:
+            fields["prove"].check(fields["prove"].text() == "bounds", "variant", "is not 'bounds'")
+        self.settle_by = None
+        if "settle_by" in fields:
+            node = fields["settle_by"]
+            self.settle_by = self.scope.constant(node)
+            node.check(not self.settle_by < 0, "sign", "is negative")
+            node.check(bool(self.target), "aim", "needs a target")
+        if "horizon" in fields:
+            alone = not self.bounds_only and self.settle_by is None
+            fields["horizon"].check(alone, "aim", "goes with neither prove nor settle_by")
+
     def _leaves(self, entries: list[tuple[str, Node]], kind: Kind) -> dict[Op, Node]:
-        return {self._scope.leaf(name, kind, node): node for name, node in entries}
+        return {self.scope.leaf(name, kind, node): node for name, node in entries}
 
     def _spread(self, node: Node) -> Spread:
-        low, high = map(self._scope.constant, node.items(2))
-        node.check(not low > high, "reversed", "is reversed")
-        return Spread((low + high) / 2, (high - low) / 2)
+        low, high = map(self.scope.exact, node.items(2))
+        node.check(not low.ball > high.ball, "reversed", "is reversed")
+        return Spread(low, high)
 
-    def _radius(self, node: Node) -> arb:
-        radius = self._scope.constant(node)
-        node.check(not radius < 0, "sign", "is negative")
-        return radius
-
-    def _duration(self, node: Node) -> arb:
-        duration = self._scope.constant(node)
-        node.check(duration > 0, "sign", "is not above 0")
-        return duration
+    def _around(self, centre: Exact, node: Node) -> Spread:
+        radius = self.scope.exact(node)
+        node.check(not radius.ball < 0, "sign", "is negative")
+        return Spread(centre - radius, centre + radius)
 
     def _initial(self, node: Node) -> tuple[bool, list[Spread]]:
         shape, body = node.variant("ball box")
         if shape == "box":
             return False, [self._spread(item) for item in body.items(self.n)]
         ball = body.fields("center radius")
-        radius = self._radius(ball["radius"])
-        return True, [Spread(self._scope.constant(x), radius) for x in ball["center"].items(self.n)]
-
-    def _segments(
-        self, node: Node, period: Node | None, durations: Node | None, inputs: dict[Op, Node]
-    ) -> list[Segment]:
-        if durations is None:
-            if period is None:
-                raise RejectionError("missing-key", "needs a period or a control", node.place)
-            return [Segment(ZERO, self._duration(period), {})]
-        lengths = [self._duration(item) for item in durations.some(100_000)]
-        columns = {op: values.items(len(lengths)) for op, values in inputs.items()}
-        segments, start = [], ZERO
-        for _, run in groupby(
-            range(len(lengths)), lambda i: [c[i].text() for c in columns.values()]
-        ):
-            slots = list(run)
-            values = {op: self._scope.constant(column[slots[0]]) for op, column in columns.items()}
-            segments.append(Segment(start, total(lengths[i] for i in slots), values))
-            start += segments[-1].length
-        if period is not None:
-            agrees = abs(self._duration(period) - start) <= start * 1e-9
-            period.check(agrees, "period", "is not the sum of the durations")
-        return segments
+        centre = map(self.scope.exact, ball["center"].items(self.n))
+        return True, [self._around(x, ball["radius"]) for x in centre]
 
     def _bounds(self, node: Node, named: dict[str, Op], reason: str) -> list[Bound]:
         bounds = []
@@ -157,23 +159,24 @@ class Problem:
             pair.check(name in named, "unknown-name", f"{name!r} is not a state or a definition")
             infinite = any(end.text() in ("-inf", "inf") for end in pair.items(2))
             pair.check(not (infinite and self._inf_is_named), "name", "`inf` is ambiguous")
-            low, high = (
-                None if end.text() == infinity else self._scope.constant(end)
+            first, last = (
+                None if end.text() == infinity else self.scope.exact(end)
                 for end, infinity in zip(pair.items(2), ("-inf", "inf"), strict=True)
             )
+            low, high = (None if end is None else end.ball for end in (first, last))
             pair.check(low is None or high is None or not low > high, "reversed", "is reversed")
-            bounds.append(Bound(named[name], low, high, reason, pair.place))
+            bounds.append(Bound(named[name], low, high, reason, pair.place, (first, last)))
         return bounds
 
     def _objective(self, node: Node) -> Op | dict[int, arb]:
         sense, body = node.variant("maximize minimize reach")
         if sense != "reach":
-            return self._scope.parse(body)
+            return self.scope.parse(body)
         body.some()
         names = [op.operator for op in self.states]
         goals: dict[int, arb] = {}
         for name, goal in body.named("value"):
             goal.check(name in names, "unknown-name", f"{name!r} is not a state")
             goal.check(names.index(name) not in goals, "repeated-name", f"{name!r} has two goals")
-            goals[names.index(name)] = self._scope.constant(goal)
+            goals[names.index(name)] = self.scope.constant(goal)
         return goals

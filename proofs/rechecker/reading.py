@@ -91,6 +91,18 @@ class Node:
         self.check(number.is_finite(), "finite", "is not finite")
         return number
 
+    def real(self) -> float:
+        """The same, as a float."""
+        return float(self.number())
+
+    def reals(self, length: int | None = None) -> list[float]:
+        return [item.real() for item in self.items(length)]
+
+    def flag(self) -> bool:
+        if not isinstance(self.value, bool):
+            self._wrong_type("true or false")
+        return self.value
+
     def positive(self) -> arb:
         number = self.number()
         self.check(number > 0, "sign", "is not above 0")

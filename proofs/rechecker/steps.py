@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from flint import arb, arb_poly
 
 from .intervals import ZERO
-from .problem import Problem, Segment
+from .problem import Problem
 from .reading import Node
+from .schedule import Segment
 from .sections import MovingShape, Section
 
 

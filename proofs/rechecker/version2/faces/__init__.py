@@ -1,0 +1,1 @@
+"""Rule `faces`. Section numbers refer to docs/rule-faces.md."""

@@ -1,0 +1,1 @@
+"""Rule `polynomial`. Section numbers refer to docs/rule-polynomial.md."""
