@@ -3,13 +3,14 @@
 use super::Hunt;
 use super::advice::{BOUNDS_ONLY, either, shrink};
 use super::domain::{undefined_at, unsmooth_at_start};
-use super::text::{number, range_text, state_text};
+use super::text::{beside, number, range_text, state_text};
+use crate::FailureKind::{TimedOut, TubeTooWide};
 use crate::arith::Interval;
 use crate::check::{Reason, Stage};
 use crate::input::text::shortened;
 use crate::problem::{Scope, System};
 use crate::search::setback::{Cause, Setback};
-use crate::{Failure, FailureKind, Norm, Options, Rule};
+use crate::{Failure, Norm, Options, Rule};
 
 /// A range this many times wider than the values that simulation reaches belongs to a tube that has blown up.
 const BLOWN_UP: f64 = 100.0;
@@ -46,12 +47,15 @@ pub fn explain(hunt: &Hunt, shortfall: &Shortfall, options: &Options) -> Failure
             return failure;
         }
     }
-    let (mut finding, mut advice) = match (&shortfall.unmet, setback) {
-        (Some(reason), _) => of_unmet(hunt, reason),
-        (_, Some(setback)) if !matches!(setback.cause, Cause::TimedOut) => of_setback(hunt, setback, options),
-        (_, Some(setback)) => return timed_out(&format!(" in {}{}", tube(system, setback), place(hunt, setback))),
-        _ if is_late => return timed_out(" before a proof was found"),
-        _ => ("no tube was found that holds every solution".into(), narrower(system, true)),
+    let timed_out = |what: &str| (TimedOut, (format!("time ran out {what}"), "raise --timeout".to_owned()));
+    let (kind, (mut finding, mut advice)) = match (&shortfall.unmet, setback) {
+        (Some(reason), _) => (TubeTooWide, of_unmet(hunt, reason)),
+        (_, Some(setback)) if matches!(setback.cause, Cause::TimedOut) => {
+            timed_out(&format!("in {}{}", tube(system, setback), place(hunt, setback)))
+        }
+        (_, Some(setback)) => (TubeTooWide, of_setback(hunt, setback, options)),
+        _ if is_late => timed_out("before a proof was found"),
+        _ => (TubeTooWide, ("no tube was found that holds every solution".into(), narrower(system, true))),
     };
     if let Some(constant) = shortfall.culprit.and_then(|k| system.uncertain.get(k)) {
         finding += &format!("; the range of {} is most to blame", constant.name);
@@ -61,16 +65,11 @@ pub fn explain(hunt: &Hunt, shortfall: &Shortfall, options: &Options) -> Failure
         let percent = number((1000.0 * share).floor() / 10.0);
         finding += &format!("; with every parameter range cut to {percent} % of its width, the claim is proved");
     }
-    if is_late {
+    if is_late && kind != TimedOut {
         finding += "; time ran out while trying again";
         advice += "; a longer --timeout may also help";
     }
-    let opening = if hunt.is_thorough() { "the claim looks true in simulation" } else { "no counterexample is known" };
-    Failure::new(FailureKind::TubeTooWide, format!("{opening}, but {finding}"), advice)
-}
-
-fn timed_out(what: &str) -> Failure {
-    Failure::new(FailureKind::TimedOut, format!("time ran out{what}"), "raise --timeout")
+    Failure::new(kind, format!("{} {finding}", hunt.opinion()), advice)
 }
 
 /// What makes a tube narrower.
@@ -106,11 +105,15 @@ fn undefined_on_the_way(hunt: &Hunt, setback: &Setback) -> Option<Failure> {
 
 /// What is proved of a bounded quantity, beside what simulation reaches, unless the first says nothing.
 fn ranges(hunt: &Hunt, part: &str, name: &str, proved: Interval) -> Option<(String, String)> {
-    let reached = hunt.reached(part, name);
+    let (reached, low, high) = (hunt.reached(part, name), proved.low(), proved.high());
     let size = reached.iter().flatten().fold(0.0, |size: f64, value| size.max(value.abs()));
     let seen = match reached {
-        [Some(low), Some(high)] => format!(", where simulation reaches {}", range_text(Interval::new(low, high))),
-        [Some(end), None] | [None, Some(end)] => format!(", where simulation reaches {}", number(end)),
+        [Some(low), Some(high)] if high - low > 1e-12 * size => {
+            format!(", where simulation reaches {}", range_text(Interval::new(low, high)))
+        }
+        [_, Some(end)] | [Some(end), None] => {
+            format!(", where simulation reaches {}", beside(end, if reached[1].is_some() { high } else { low }))
+        }
         [None, None] => String::new(),
     };
     let is_blown_up = size > 0.0 && reached.iter().all(Option::is_some) && proved.magnitude() > BLOWN_UP * size;

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use tubecert::FailureKind::{LooksFalse, TubeTooWide};
+use tubecert::FailureKind::{LooksFalse, TimedOut, TubeTooWide};
 use tubecert::check::{Reason, Stage};
 use tubecert::diagnosis::{Hunt, Shortfall, explain};
 use tubecert::problem::System;
@@ -116,12 +116,46 @@ fn bounds_are_hunted_across_jumps_kinks_horizons_and_deadlines() {
         // It ends at 1.1 e - 1.
         ("horizon = 1\ndynamics.x = 'x + 1'\ntarget", 1.98, 2.0),
         ("settle_by = 1\ndynamics.x = '-x'\ntarget", 0.036, 0.037),
+        // The deadline falls within a step, and the next case has a disturbance to steer as well.
+        ("settle_by = 2.3\ndynamics.x = '-x'\ntarget", 0.01002, 0.01003),
+        (
+            "settle_by = 2.3\ndynamics.x = 'w*sin(2*pi*t) - x'\nperiod = 1\ndisturbance.bounds.w = [0, 0.001]\ntarget",
+            0.0103,
+            0.0104,
+        ),
     ];
     for (text, broken, held) in cases {
         let failure = hunted(&format!("{start}\n{text}.x = [-inf, {broken}]")).unwrap_err();
         says(&failure, &["looks false", &format!("bound {broken}")], &[]);
         hunted(&format!("{start}\n{text}.x = [-inf, {held}]")).unwrap();
     }
+}
+
+#[test]
+fn an_escape_at_the_horizon_itself_is_seen_and_one_just_after_it_is_no_fault() {
+    let problem = |horizon: f64| format!("horizon = {horizon}\ndynamics.x = 'x^2'\ninitial.box.x = [0.5, 1]");
+    says(&hunted(&problem(1.0)).unwrap_err(), &["from (x = 1) diverges near t = 1"], &[]);
+    hunted(&problem(0.99999)).unwrap();
+}
+
+#[test]
+fn a_bound_that_is_passed_by_less_than_the_error_of_simulation_is_not_said_to_hold() {
+    let problem = |bound: &str| format!("horizon = 2\ndynamics.x = '1'\ninitial.center.x = 0\nsafe.x = [0, {bound}]");
+    says(&explained(&problem("1.999999"), &Shortfall::default()), &["cannot tell whether the safe bound on x"], &[]);
+    says(&explained(&problem("2"), &Shortfall::default()), &["looks true"], &[]);
+}
+
+#[test]
+fn an_equilibrium_is_not_called_a_cycle() {
+    let failure = hunted("dynamics.x = '1 - x'\ninitial.center.x = 0\ntarget.x = [0, 0.9]").unwrap_err();
+    says(&failure, &["comes to rest at x = 1, past the target bound 0.9"], &["cycle"]);
+}
+
+#[test]
+fn a_narrow_band_of_unstable_constants_is_found_and_narrower_ranges_are_advised() {
+    let text = "period = '2*pi'\nparameters.k = [0.1, 0.6]\ninitial.box = { x = [0.9, 1], v = 0 }\n\
+                dynamics = { x = 'v', v = '-(k + 0.03*cos(t))*x - 0.02*v' }";
+    says(&hunted(text).unwrap_err(), &["unbounded", "with k = 0.2", "--maximize parameters"], &[]);
 }
 
 #[test]
@@ -138,6 +172,9 @@ fn the_constant_to_blame_and_the_share_that_can_be_proved_are_passed_on() {
     let shortfall = Shortfall { culprit: Some(1), provable_share: Some(0.4), ..Shortfall::default() };
     let text = "parameters = { a = [1, 2], b = [1, 2] }\ndynamics.x = 'a - b*x'\ninitial.center.x = 0";
     says(&explained(text, &shortfall), &["range of b is most to blame", "40 %"], &["initial set", "disturbance"]);
+    let late = explained(text, &Shortfall { is_late: true, ..shortfall });
+    assert_eq!(late.kind(), TimedOut);
+    says(&late, &["looks true", "time ran out", "range of b is most to blame", "40 %", "--timeout"], &[]);
 }
 
 #[test]

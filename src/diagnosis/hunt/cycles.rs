@@ -71,6 +71,9 @@ impl Hunt<'_> {
             let past = limit.bound(system).state.map_or(0.0, |state| orbit.magnitudes[state]);
             *excess = excess.max(peak.excess);
             if (Peak { size: peak.size.max(past), ..peak }).is_breach() && !matches!(limit.when, When::From(_)) {
+                if system.is_autonomous {
+                    return Err(limit.broken_at_rest(system, &case.trajectory(system), &peak));
+                }
                 let whose = format!("{} settles on a cycle that", case.trajectory(system));
                 return Err(limit.broken(system, &whose, &peak, "; that time is from the start of the cycle"));
             }

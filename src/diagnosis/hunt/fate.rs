@@ -6,7 +6,7 @@ use super::run::{Run, step_costs};
 use super::survey::Sample;
 use super::{DEAREST_STRIDE, Hunt, LONG_RUN, Notes};
 use crate::Failure;
-use crate::diagnosis::advice::redesign;
+use crate::diagnosis::advice::{either, redesign, shrink};
 use crate::diagnosis::no_cycle::{self, NEUTRAL, per_period};
 use crate::diagnosis::structure::{self, Obstacle};
 use crate::diagnosis::text::number;
@@ -124,7 +124,9 @@ impl Hunt<'_> {
             true => format!("make sure that something holds {name} back, or {}", redesign(system)),
             false => format!("nothing depends on {name}, so drop it from [dynamics] and [initial]"),
         };
-        let advice = format!("{remedy}, or give a `horizon`");
+        // If the nominal case has a cycle, only some of the others drift.
+        let narrower = self.orbit().and_then(|_| shrink(system, true));
+        let advice = either([narrower, Some(remedy), Some("give a `horizon`".into())]);
         self.unbounded(&finding, advice)
     }
 }

@@ -7,6 +7,8 @@ use crate::{Failure, FailureKind};
 
 /// A limit counts as broken only by this share of the quantity's size, which is above the error of simulation.
 const SIMULATION_ERROR: f64 = 3e-6;
+/// A quantity that stays exactly on a limit is seen to pass it by less than this share of its end.
+const ROUNDING: f64 = 1e-9;
 
 /// When a limit applies.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -80,6 +82,16 @@ impl Limit {
         if self.when == When::Always { "safe" } else { "target" }
     }
 
+    /// The time from which it applies, if the problem sets one.
+    pub fn deadline(&self) -> Option<f64> {
+        if let When::From(deadline) = self.when { Some(deadline) } else { None }
+    }
+
+    /// Whether an excess that was not taken for a breach is still more than rounding.
+    pub fn is_in_doubt(&self, excess: f64) -> bool {
+        self.end != 0.0 && excess > ROUNDING * self.end.abs()
+    }
+
     /// One value of the quantity.
     pub fn peak(&self, value: f64, time: f64) -> Peak {
         Peak { excess: self.sign * (value - self.end), time, size: value.abs() }
@@ -102,6 +114,13 @@ impl Limit {
             system,
             &format!("{whose} reaches {name} = {reached} at t = {time}, past the {part} bound {end}{due}{remark}"),
         )
+    }
+
+    /// The same for a trajectory that ends at an equilibrium.
+    pub fn broken_at_rest(&self, system: &System, whose: &str, peak: &Peak) -> Failure {
+        let (name, value, part) = (&self.bound(system).name, self.value(peak.excess), self.part());
+        let (reached, end) = (beside(value, self.end), beside(self.end, value));
+        self.failure(system, &format!("{whose} comes to rest at {name} = {reached}, past the {part} bound {end}"))
     }
 
     /// The same for a trajectory that crosses the limit at about this time, on its way to infinity.

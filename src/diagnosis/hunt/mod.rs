@@ -150,8 +150,16 @@ impl<'a> Hunt<'a> {
         self.nominal.as_ref()?.as_ref().ok()
     }
 
-    pub(super) fn is_thorough(&self) -> bool {
-        self.is_thorough
+    /// What simulation says of a claim to which it has found no counterexample, as a clause that another follows.
+    pub(super) fn opinion(&self) -> String {
+        match self.limits.iter().zip(&self.excesses).find(|&(limit, &excess)| limit.is_in_doubt(excess)) {
+            Some((limit, _)) => {
+                let (part, name) = (limit.part(), &limit.bound(&self.system).name);
+                format!("simulation cannot tell whether the {part} bound on {name} holds, and")
+            }
+            None if self.is_thorough && !self.is_target_in_doubt => "the claim looks true in simulation, but".into(),
+            None => "no counterexample is known, but".into(),
+        }
     }
 
     pub(super) fn undefined(&self) -> Option<Failure> {

@@ -29,6 +29,9 @@ const DIES_DOWN: f64 = 0.5;
 /// this share of its own swing. An approach to a limit slows down, and chaos sets only small records.
 const DRIFT: [f64; 2] = [0.97, 0.05];
 
+/// A solution escapes at the horizon if it would double within so many times the error that the tolerance puts on a time.
+const ESCAPE: f64 = 100.0;
+
 /// About the nanoseconds that an explicit and an implicit step take. Effort is counted in these, and never
 /// timed, so that what a hunt finds does not depend on the machine.
 pub fn step_costs(system: &System) -> [f64; 2] {
@@ -83,6 +86,12 @@ struct Recorder<'a> {
 }
 
 impl Recorder<'_> {
+    /// The phase at which `settle_by` falls, if that is between two others. It is late by more than any rounding.
+    fn due_between(&self, [from, to]: [f64; 2]) -> Option<f64> {
+        let deadline = self.limits.iter().find_map(Limit::deadline)?;
+        Some(deadline * (1.0 + 1e-14) - self.elapsed).filter(|&phase| from < phase && phase < to)
+    }
+
     fn visit(&mut self, segment: usize, phase: f64, state: &[f64], is_horizon: bool) {
         for (flow, value) in &mut self.quantities {
             flow.evaluate(segment, phase, state, self.symbols, std::slice::from_mut(value));
@@ -133,8 +142,14 @@ impl Follower<'_> {
                 ([start, start + segment.length.middle()], events * STIFF_STRIDES * implicit / explicit);
             let most = (if implicit > DEAREST_STRIDE { most.min(LARGE_RUNS * self.plan.work / explicit) } else { most })
                 as usize;
-            let visit = |phase: f64, state: &[f64]| recorder.visit(number, phase, state, false);
-            if self.explicit.advance((number, symbols), times, state.as_mut_slice(), (most, deadline), visit) {
+            // The worst time for a target is often its deadline, so a step ends there.
+            let stops: Vec<f64> = [times[0]].into_iter().chain(recorder.due_between(times)).chain([times[1]]).collect();
+            let is_through = stops.windows(2).all(|ends| {
+                let visit = |phase: f64, state: &[f64]| recorder.visit(number, phase, state, false);
+                let ends = [ends[0], ends[1]];
+                self.explicit.advance((number, symbols), ends, state.as_mut_slice(), (most, deadline), visit)
+            });
+            if is_through {
                 return Ok(());
             } else if implicit > DEAREST_STRIDE {
                 return Err(None);
@@ -144,8 +159,12 @@ impl Follower<'_> {
         integrator.deadline = Some(deadline);
         let mut strides = Vec::new();
         let result = integrator.advance(Span(number, 0.0, 1.0), symbols, &mut strides);
-        for (stride, x) in strides.iter().flat_map(|stride| [0.25, 0.5, 0.75, 1.0].map(|x| (stride, x))) {
-            recorder.visit(number, stride.phase + x * stride.length, stride.at(x).as_slice(), false);
+        for stride in &strides {
+            let due = recorder.due_between([stride.phase, stride.phase + stride.length]);
+            let due = due.map(|phase| (phase - stride.phase) / stride.length);
+            for x in due.into_iter().chain([0.25, 0.5, 0.75, 1.0]) {
+                recorder.visit(number, stride.phase + x * stride.length, stride.at(x).as_slice(), false);
+            }
         }
         self.strides += strides.len();
         state.copy_from(&integrator.state);
@@ -157,6 +176,16 @@ impl Follower<'_> {
 }
 
 impl Plan<'_> {
+    /// The stall of a solution whose time of escape cannot be told from the horizon, where it has the state `end`.
+    fn escape(&self, end: &Vector, ranges: &[[f64; 2]], symbols: &[f64], tolerance: f64) -> Option<Stall> {
+        let (time, segment) = (self.system.period.middle(), self.system.segments.len() - 1);
+        let slopes = Flow::new(self.system).outputs(segment, time, end.as_slice(), symbols);
+        let escapes = |(i, [low, high]): (usize, &[f64; 2])| {
+            end[i] != 0.0 && end[i].abs() >= high.max(-low) && slopes[i] / end[i] * ESCAPE * tolerance * time > 1.0
+        };
+        ranges.iter().enumerate().any(escapes).then(|| Stall { time, segment, state: end.clone() })
+    }
+
     pub fn run(&self, start: Vector, symbols: &[f64]) -> Run {
         let Self { system, limits, .. } = *self;
         let (period, is_horizon) = (system.period.middle(), system.scope == Scope::Horizon);
@@ -192,6 +221,7 @@ impl Plan<'_> {
             run.stall = stop.flatten();
             if is_horizon && !is_stopped {
                 recorder.visit(system.segments.len() - 1, period, run.end.as_slice(), true);
+                run.stall = self.escape(&run.end, &recorder.record.ranges, symbols, tolerance);
             }
             run.records.push(std::mem::replace(&mut recorder.record, blank.clone()));
             run.work = explicit_cost * follower.explicit.steps as f64 + implicit_cost * follower.strides as f64;

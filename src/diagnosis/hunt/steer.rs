@@ -109,7 +109,17 @@ impl Hunt<'_> {
             size = size.max(peak.size);
             let applies = match limit.when {
                 When::Always | When::Eventually => true,
-                When::From(deadline) => strides[0].time(system, 0.0) >= deadline,
+                When::From(deadline) if strides[0].time(system, 0.0) >= deadline => true,
+                When::From(deadline) => {
+                    let due = strides.iter().find(|own| own.length > 0.0 && own.time(system, 1.0) >= deadline);
+                    if let Some(stride) = due {
+                        let x = (deadline - stride.time(system, 0.0)) / stride.length;
+                        let phase = stride.phase + x * stride.length;
+                        let value = flow.outputs(stride.segment, phase, stride.at(x).as_slice(), symbols);
+                        peak = limit.peak(value[0], deadline);
+                    }
+                    due.is_some()
+                }
                 When::AtHorizon => {
                     let value = flow.outputs(last.segment, last.phase + last.length, last.at(1.0).as_slice(), symbols);
                     peak = limit.peak(value[0], last.time(system, 1.0));
