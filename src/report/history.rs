@@ -16,6 +16,8 @@ const OTHER_WORST_CASES: usize = 4;
 const DISTINCT_PERIODS: u64 = 48;
 /// With more changes of the inputs than this in a panel, they would blot it out.
 const DISTINCT_SEGMENTS: u64 = 400;
+/// With more periods than this in a proof's first column, a linear axis would hide the start-up in its first pixels.
+pub const LINEAR_PERIODS: u64 = 1000;
 /// The length of the mark for a target at the horizon, as a share of the run.
 pub const END_MARK: f64 = 0.03;
 
@@ -49,9 +51,20 @@ impl<'a> Window<'a> {
         Self { statement, ensemble, moments: first..timeline.moments.len(), origin, length, axis }
     }
 
-    /// The same, drawn for this long, though the trajectories may stop earlier.
-    pub fn lasting(self, length: f64) -> Self {
-        Self { axis: Axis::tight(&self.axis.label, [0.0, length]), length, ..self }
+    /// The same, drawn for this many periods, though the trajectories may stop earlier.
+    pub fn lasting(self, periods: u64) -> Self {
+        let (period, label) = (self.ensemble.system.period.middle(), &self.axis.label);
+        let length = periods as f64 * period;
+        let axis = match periods > LINEAR_PERIODS {
+            true => Axis::logarithmic(&format!("{label}, logarithmic"), [0.5 * period, length]),
+            false => Axis::tight(label, [0.0, length]),
+        };
+        Self { axis, length, ..self }
+    }
+
+    /// Whether the trajectories go on to its end.
+    pub fn is_simulated(&self) -> bool {
+        self.origin + self.length <= self.ensemble.timeline.end() * (1.0 + 1e-9)
     }
 
     pub fn moments(&self) -> &[Moment] {
@@ -124,8 +137,7 @@ impl<'a> Window<'a> {
 
     fn input(&self, input: usize, name: &str) -> Panel {
         let segments = &self.ensemble.system.segments;
-        let is_simulated = self.origin + self.length <= self.ensemble.timeline.end() * (1.0 + 1e-9);
-        if !is_simulated || self.periods().saturating_mul(segments.len() as u64) > DISTINCT_SEGMENTS {
+        if !self.is_simulated() || self.periods().saturating_mul(segments.len() as u64) > DISTINCT_SEGMENTS {
             let values = || segments.iter().map(|segment| segment.inputs[input].middle());
             let [low, high] = [values().fold(f64::INFINITY, f64::min), values().fold(f64::NEG_INFINITY, f64::max)];
             let edges = [low, high].map(|value| Mark::Graph(Ink::Input, vec![[0.0, value], [self.length, value]]));

@@ -54,7 +54,7 @@ fn the_start_and_the_cycle_are_drawn_however_late_the_entry() {
     // The funnel is a hundred times wider, and the cycle tube still fills its own panel.
     let (start, cycle) = (extents(&svg, ENTRY_TUBE), extents(&svg, CYCLE_TUBE));
     assert!(matches!(cycle[..], [end, lap] if end.left == start[0].right && lap.height() > 150.0), "{cycle:?}");
-    assert!(labels(&svg).contains(&"entry time") && labels(&svg).contains(&"1.0e9"), "{:?}", labels(&svg));
+    assert!(labels(&svg).contains(&"entry time") && labels(&svg).contains(&"1e8"), "{:?}", labels(&svg));
 }
 
 /// With several unknown constants, one ellipsoid around a section is far wider than the range that is proved.
@@ -75,6 +75,8 @@ fn the_tube_is_drawn_within_the_bound_that_it_is_proved_to_keep() {
         assert!((drawn[end] - proved[end].as_f64().unwrap()).abs() < 0.3, "{drawn:?} is drawn, and {proved} proved");
     }
     assert!(high.top < top && bottom < low.top);
+    // The inrush is over in a thousandth of the time that is drawn.
+    assert!(labels(&svg).contains(&"time, logarithmic"), "{:?}", labels(&svg));
 }
 
 #[test]
@@ -119,4 +121,15 @@ fn the_phase_plane_shows_the_chosen_states_and_the_cycle_close_up() {
         assert!(!extents(&svg, ENTRY_TUBE).is_empty());
         assert!(extents(&svg, CYCLE_TUBE).iter().any(|piece| piece.left > 450.0 && piece.height() > 250.0));
     }
+}
+
+#[test]
+fn no_line_in_the_phase_plane_crosses_the_space_that_a_jump_passes_over() {
+    let problem = "period = 1\ndynamics = { x = '-x/50', y = 'x - y' }\ninitial.box = { x = [0, 0.01], y = 0 }\n\
+                   jump = [{ at = 0.5, set.x = '1 - x' }]\nhorizon = 3";
+    let folder = Folder::new();
+    folder.write("a.toml", problem).tubecert("certify a.toml -o a.json --timeout 600").exits(0);
+    folder.tubecert("report a.json --svg .").exits(0);
+    let lines = extents(&folder.read("phase.svg"), WORST_CASE);
+    assert!(lines.len() >= 4 && lines.iter().all(|line| line.right - line.left < 50.0), "{lines:?}");
 }

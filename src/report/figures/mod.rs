@@ -117,7 +117,7 @@ pub fn plots(verdict: &Verdict, file: &str, sha256: &str, plane: Option<[usize; 
     let lap = entry.map(|_| {
         let periods = first_late..first_late + u64::from(lap);
         let window = Window::last_lap(statement, in_cycle.as_ref().unwrap_or(&approach));
-        let has_trajectories = in_cycle.is_some() || (is_simulated && u64::from(simulated) == shown.end);
+        let has_trajectories = in_cycle.is_some() || (is_simulated && u64::from(simulated) >= periods.end);
         let slices = sampler.through(periods.clone(), &periods);
         let at_moments = if has_trajectories { sampler.at(&instants(&window, first_late)) } else { slices.clone() };
         let scene = Scene {
@@ -135,7 +135,7 @@ pub fn plots(verdict: &Verdict, file: &str, sha256: &str, plane: Option<[usize; 
     let scenes = Scenes {
         verdict,
         approach: Scene {
-            window: Window::whole(statement, &approach).lasting(shown.end as f64 * system.period.middle()),
+            window: Window::whole(statement, &approach).lasting(shown.end),
             runs: runs.into_iter().flatten().collect(),
             heading: if entry.is_some() { "From the start" } else { "From the start to the horizon" }.into(),
             has_trajectories: is_simulated,

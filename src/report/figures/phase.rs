@@ -5,7 +5,7 @@ use super::{Plot, Scene, Scenes};
 use crate::report::labels::label;
 use crate::report::plot::outline::{corners, hull};
 use crate::report::plot::{Axis, Ink, Mark, Panel, Row, extent};
-use crate::simulation::Trajectory;
+use crate::simulation::{Moment, Trajectory};
 
 /// In pixels.
 const SIDE: u32 = 350;
@@ -13,11 +13,22 @@ const SIDE: u32 = 350;
 const TURNS: u64 = 60;
 
 const CAPTION: &str = "The shadow that the proved sets cast on the plane of two states. Where several run side by side, \
-    or the state jumps, the space between is shaded too. The lines are simulated.";
+    the space between is shaded too.";
+const JUMPS: &str = "Some of the space that a jump passes over may be shaded, though no solution is there.";
+const LINES: &str = "The lines are simulated.";
+const STROBED: &str = "On the left, they join one point of each period.";
 
 pub(super) fn plot(scenes: &Scenes, plane: [usize; 2]) -> Plot {
     let row = Row { height: SIDE, panels: scenes.all().into_iter().map(|scene| panel(scenes, scene, plane)).collect() };
-    scenes.plot("phase", "the phase plane", scenes.columns([1.0; 2]), vec![row], Some(CAPTION.into()))
+    let Scene { window, has_trajectories, .. } = &scenes.approach;
+    let caption = [
+        Some(CAPTION),
+        (!scenes.verdict.system().jumps.is_empty()).then_some(JUMPS),
+        has_trajectories.then_some(LINES),
+        (*has_trajectories && window.periods() > TURNS).then_some(STROBED),
+    ];
+    let caption = caption.into_iter().flatten().collect::<Vec<_>>().join(" ");
+    scenes.plot("phase", "the phase plane", scenes.columns([1.0; 2]), vec![row], Some(caption))
 }
 
 /// The way in that `scene` shows, if any, and on top of it any cycle tube.
@@ -34,8 +45,11 @@ fn panel(scenes: &Scenes, scene: &Scene, plane: [usize; 2]) -> Panel {
         let [xs, ys] = plane.map(|state| window.graph(trajectory, state));
         // One moment of each period shows the drift, where the turns themselves would blot everything out.
         let moments = window.moments().iter().zip(xs.into_iter().zip(ys));
-        let shown = moments.filter(|(moment, _)| window.periods() <= TURNS || moment.phase == 0.0);
-        shown.map(|(_, (x, y))| [x[1], y[1]]).collect()
+        let is_first = |moment: &Moment| moment.phase == 0.0 && moment.before_jump.is_none();
+        let shown = moments.filter(|(moment, _)| window.periods() <= TURNS || is_first(moment));
+        // No solution is on the way of a jump, so the line has a gap there.
+        let points = shown.map(|(moment, (x, y))| [Some([x[1], y[1]]), moment.before_jump.map(|_| [f64::NAN; 2])]);
+        points.flatten().flatten().collect()
     };
     let mut lines = window.chosen(plane[0]);
     lines.drain(..lines.len().saturating_sub((TURNS / window.periods()) as usize));

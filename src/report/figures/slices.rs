@@ -8,6 +8,7 @@ use crate::Verdict;
 use crate::arith::larger;
 use crate::check::{Snapshot, Window};
 use crate::problem::System;
+use crate::report::history::LINEAR_PERIODS;
 use crate::report::plot::outline::hull;
 use crate::report::plot::{Ink, Point};
 use crate::simulation::Matrix;
@@ -74,14 +75,19 @@ fn phases(system: &System, count: usize) -> Vec<(usize, f64)> {
     segments.collect()
 }
 
-/// All of some periods, or if they are over `most`, the first ones and then others evenly to the last.
-fn chosen(periods: &Range<u64>, most: u64) -> Vec<u64> {
+/// All of some periods, or if they are over `most`, the first ones and then others to the last, evenly on the axis.
+fn chosen(periods: &Range<u64>, most: u64, is_logarithmic: bool) -> Vec<u64> {
     let (count, half) = (periods.end - periods.start, most.div_ceil(2));
     if count <= 2 * half {
         return periods.clone().collect();
     }
-    let spread = (1..=half).map(|k| half - 1 + (u128::from(count - half) * u128::from(k) / u128::from(half)) as u64);
-    (0..half).chain(spread).map(|k| periods.start + k).collect()
+    let spread = (1..half).map(|k| match is_logarithmic {
+        true => ((half as f64 * (count as f64 / half as f64).powf(k as f64 / half as f64)) as u64).min(count - 1),
+        false => half - 1 + (u128::from(count - half) * u128::from(k) / u128::from(half)) as u64,
+    });
+    let mut all: Vec<u64> = (0..half).chain(spread).chain([count - 1]).map(|k| periods.start + k).collect();
+    all.dedup();
+    all
 }
 
 impl Sampler<'_> {
@@ -108,7 +114,7 @@ impl Sampler<'_> {
         let sections = self.verdict.view(&[window(periods.start, &phases[0])]).concat().len();
         let instants =
             (CHEAP_ENTRIES / (sections * (system.states.len() + 2).pow(2))).clamp(usual, MORE_INSTANTS * usual);
-        let chosen = chosen(&periods, (instants / phases.len()).max(2) as u64);
+        let chosen = chosen(&periods, (instants / phases.len()).max(2) as u64, in_panel > LINEAR_PERIODS);
         let whole = |&period: &u64| (start(period), phases.iter().map(|phase| window(period, phase)).collect());
         let slices = self.at(&chosen.iter().map(whole).collect::<Vec<_>>());
         // Each is drawn on to the next that is sampled.
@@ -205,7 +211,8 @@ mod tests {
 
     #[test]
     fn many_periods_are_sampled_from_the_first_to_the_last() {
-        assert_eq!(chosen(&(10..14), 6), [10, 11, 12, 13]);
-        assert_eq!(chosen(&(10..43), 6), [10, 11, 12, 22, 32, 42]);
+        assert_eq!(chosen(&(10..14), 6, false), [10, 11, 12, 13]);
+        assert_eq!(chosen(&(10..43), 6, false), [10, 11, 12, 22, 32, 42]);
+        assert_eq!(chosen(&(0..3100), 6, true), [0, 1, 2, 30, 306, 3099]);
     }
 }

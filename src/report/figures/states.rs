@@ -20,8 +20,10 @@ const PERIODIC: &str = "The middle column is the time after the entry, on its ow
     column is the same with the middle of the shaded area taken away.";
 const DENSE: &str = "On the left, single periods are too short to see, so each is shaded over its whole range.";
 const SOME: &str = "Not every state is drawn. The table above has them all.";
-const LINES: &str = "The lines are simulated, and are no part of the proof. The nominal one has everything uncertain at its \
-    middle, and each worst case is steered to push one quantity furthest.";
+const LINES: &str =
+    "The lines are simulated, and are no part of the proof. The nominal one has everything uncertain at its middle.";
+const WORST_CASES: &str = "Each worst case is steered to push one quantity furthest.";
+const CUT_SHORT: &str = "On the left, the simulation stops early, and the proof goes on.";
 
 /// The first few states, small enough to go in a README or a slide.
 pub(super) fn overview(scenes: &Scenes) -> Plot {
@@ -47,12 +49,15 @@ pub(super) fn sheets(scenes: &Scenes) -> Vec<Plot> {
     let mut columns = scenes.columns(SHARES);
     columns.extend(lap.map(|_| ("Offset from the middle".into(), SHARES[1])));
     let is_merged = scenes.approach.window.periods() > super::slices::DISTINCT_PERIODS;
+    let mut marks = rows.iter().flat_map(|row| &row.panels).flat_map(|panel| &panel.marks);
     let caption = [
         Some(SHADING),
         (count < quantities.len()).then_some(SOME),
         is_merged.then_some(DENSE),
         lap.map(|_| PERIODIC),
         scenes.approach.has_trajectories.then_some(LINES),
+        marks.any(|mark| matches!(mark, Mark::Graph(Ink::Worst, _))).then_some(WORST_CASES),
+        (scenes.approach.has_trajectories && !scenes.approach.window.is_simulated()).then_some(CUT_SHORT),
     ];
     let sheet = |(k, rows): (usize, &[Row])| {
         let name = if k == 1 { "states".into() } else { format!("states-{k}") };

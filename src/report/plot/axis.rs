@@ -47,6 +47,11 @@ impl Axis {
         Self::tight(label, [0.0, 1.1 * high])
     }
 
+    /// From end to end of a range above 0, with the same room for each power of ten.
+    pub fn logarithmic(label: &str, range: [f64; 2]) -> Self {
+        Self { is_logarithmic: true, ..Self::tight(label, range.map(f64::log10)) }
+    }
+
     /// Where a value lies, from 0 at the low end to 1 at the high end. Any beyond is at the end.
     pub(super) fn share(&self, value: f64) -> f64 {
         let position = if self.is_logarithmic { value.log10() } else { value };
