@@ -8,7 +8,8 @@ use serde_json::Map;
 use super::exit::{Error, Outcome, Status};
 use super::output::{self, printable, shown};
 use super::{failure, files, progress, summary, trace};
-use crate::arith::decimal::Rounded;
+use crate::arith::decimal::{Rounded, down, up};
+use crate::problem::{System, Uncertain};
 use crate::{Certified, DeltaBound, Margin, Norm, Options, Problem, Rule};
 
 const EXAMPLES: &str = "\
@@ -143,6 +144,18 @@ pub fn run(arguments: &Arguments) -> Outcome {
     }
 }
 
+/// A line for each range of the constants, rounded inwards so that all of it is proved.
+fn scaled_ranges(system: &System, set: SetName) -> Vec<String> {
+    let constants = if matches!(set, SetName::Parameters) { &system.uncertain[..system.constants] } else { &[] };
+    let line = |constant: &Uncertain| {
+        let (low, high) = ((constant.middle - constant.half).high(), (constant.middle + constant.half).low());
+        let mut ends = (4..=15).map(|digits| [up(low, digits), down(high, digits)]);
+        let [low, high] = ends.find(|ends| ends[1].0 - ends[0].0 > 0.99 * (high - low))?;
+        Some(format!("    {} = [{low}, {high}]", printable(&constant.name)))
+    };
+    constants.iter().filter_map(line).collect()
+}
+
 fn succeed(arguments: &Arguments, problem: &Problem, scale: Option<f64>, certified: &Certified) -> Outcome {
     if let Some(path) = &arguments.output {
         files::write(path, certified.bytes())?;
@@ -159,14 +172,15 @@ fn succeed(arguments: &Arguments, problem: &Problem, scale: Option<f64>, certifi
         return Ok(Status::Success);
     }
     let mut lines = vec![format!(": {}: {}", shown(&arguments.problem), summary::headline(verdict))];
-    if let Some((scale, set)) = scale.zip(arguments.maximize) {
-        let set = match set {
+    if let Some((scale, name)) = scale.zip(arguments.maximize) {
+        let set = match name {
             SetName::Initial => "initial set",
             SetName::Disturbance => "disturbance",
             SetName::Parameters => "ranges of the parameters",
         };
         let warning = if scale < 1.0 { ", so the problem as written is not proved" } else { "" };
         lines.push(format!("  This holds with the {set} scaled by {}{warning}.", Rounded(scale)));
+        lines.extend(scaled_ranges(verdict.system(), name));
     }
     if !problem.has_pattern {
         lines.push("  The pattern was synthesised. `tubecert synthesize` writes it into a problem file.".into());

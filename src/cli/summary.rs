@@ -122,6 +122,8 @@ fn claim(verdict: &Verdict) -> Vec<String> {
         [true, true] => (" with the same parameters and disturbance", "If the disturbance is constant, they"),
     };
     let (radius, factor) = (Rounded(verdict.radius()), Rounded(verdict.contraction()));
+    let has_double_jump = verdict.system().segments.iter().any(|segment| segment.jumps.len() > 1);
+    let exception = if has_double_jump { ", except between two jumps at one instant" } else { "" };
     match verdict.claim() {
         Scope::Bounds => {
             vec!["the state stays in these ranges for ever. Solutions need not approach one another.".into()]
@@ -130,7 +132,10 @@ fn claim(verdict: &Verdict) -> Vec<String> {
             vec![format!("up to t = {}, the state stays in these ranges. Nothing later is claimed.", horizon(verdict))]
         }
         Scope::Convergence => vec![
-            format!("{} on, the state stays within {radius} of the centre of a periodic tube.", late(verdict)),
+            format!(
+                "{} on, the state stays within {radius} of the centre of a periodic tube{exception}.",
+                late(verdict)
+            ),
             format!("Two solutions{alike} then differ by at most the gap below,"),
             format!("times {factor} for each further {lap}. {cycle} approach one periodic solution."),
         ],

@@ -96,9 +96,11 @@ fn a_certificate_cannot_be_promoted_by_an_edit() {
     }
 }
 
-#[test]
-fn a_certificate_with_one_cell_of_constants_deleted_is_rejected() {
-    let split = &tolerance()["proof"]["argument"]["split"];
+/// Requires a certificate that splits its first constant to be valid, and every way of leaving out a half to fail.
+#[track_caller]
+fn needs_both_cells(whole: &Value) {
+    tubecert::check_any_claim(whole.to_string().as_bytes()).unwrap();
+    let split = &whole["proof"]["argument"]["split"];
     for (kept, lost) in [("below", "above"), ("above", "below")] {
         let cell = &split[kept];
         let forms = [
@@ -108,11 +110,37 @@ fn a_certificate_with_one_cell_of_constants_deleted_is_rejected() {
             json!({"split": {"constant": 0, kept: cell, lost: {"all": []}}}),
         ];
         for form in forms {
-            let mut certificate = tolerance();
+            let mut certificate = whole.clone();
             certificate["proof"]["argument"] = form;
             assert!(tubecert::check_any_claim(certificate.to_string().as_bytes()).is_err(), "{certificate}");
         }
     }
+}
+
+#[test]
+fn a_certificate_with_one_cell_of_constants_deleted_is_rejected() {
+    needs_both_cells(&tolerance());
+}
+
+#[cfg(feature = "full")]
+#[test]
+fn so_is_one_whose_cells_the_search_has_found() {
+    let certified = |range: &str| {
+        let problem =
+            "horizon = 2\ndynamics.x = 'k - k*x^2 + w'\ndisturbance.bounds.w = [-0.1, 0.1]\ninitial.center.x = 0";
+        let folder = Folder::new();
+        folder.write("a.toml", format!("{problem}\nparameters.k = {range}"));
+        folder.tubecert("certify a.toml --rule ellipsoid -o a.json --timeout 600").exits(0);
+        serde_json::from_str::<Value>(&folder.read("a.json")).unwrap()
+    };
+    let [below, above] = ["[1, 1.5]", "[1.5, 2]"].map(|range| certified(range)["proof"]["argument"].take());
+    let mut whole = certified("[1, 2]");
+    whole["proof"]["argument"] = json!({"split": {"constant": 0, "below": below, "above": above}});
+    // So that only the proof can be at fault.
+    for key in ["range", "final_range"] {
+        whole["claim"][key][0]["range"] = json!([-9, 9]);
+    }
+    needs_both_cells(&whole);
 }
 
 #[cfg(feature = "full")]

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::support::{Folder, edited};
+use crate::support::{Folder, edited, shipped};
 
 /// Certifies a problem in which `true_number` appears once. With `false_number` in its place, `certify` must refuse
 /// the problem, and `check` the same proof. Gives the verdict on the true one.
@@ -14,7 +14,7 @@ fn holds_only_with(problem: &str, true_number: &str, false_number: &str) -> Valu
     folder.check("a.json --problem a.toml").exits(0);
 
     let refusal = folder.tubecert("certify b.toml -o b.json --timeout 20").exits(1);
-    assert!(!folder.path("b.json").exists(), "{}", refusal.out);
+    assert!(!folder.path("b.json").exists() && !refusal.out.contains("looks true"), "{}", refusal.out);
     let [old, new] = [true_number, false_number].map(|number| format!("\"{number}\""));
     folder.write("b.json", edited(&folder.read("a.json"), &old, &new)).check("b.json").exits(1);
     verdict
@@ -29,6 +29,7 @@ fn a_bound_holds_between_two_jumps_at_one_instant() {
         jump = [{ at = 0.5, set.x = 'x + 5' }, { at = 0.5, set.x = 'x - 5' }]
         safe.x = [-1, 5.7]";
     holds_only_with(problem, "5.7", "5.6");
+    Folder::new().write("a.toml", problem).tubecert("certify a.toml").prints("except between two jumps at one instant");
 }
 
 #[test]
@@ -88,4 +89,35 @@ fn convergence_is_proved_across_a_kink() {
         initial.box.x = [-1, 1]
         target.x = [-0.35, 0.4]";
     assert_eq!(holds_only_with(problem, "0.4", "0.29")["claim"], "convergence");
+}
+
+#[test]
+fn the_widest_ranges_of_the_parameters_are_found_and_listed() {
+    // `x` tends to `k`, so the ranges can grow to just under twice their width.
+    let problem = "parameters.k = [1, 3]\ndynamics.x = 'k - x'\ninitial.center.x = 2\nsafe.x = [0, 4]";
+    let folder = Folder::new();
+    let text =
+        folder.write("a.toml", problem).tubecert("certify a.toml --maximize parameters --timeout 600").exits(0).out;
+    let line = text.lines().find_map(|line| line.trim().strip_prefix("k = ")).unwrap_or_else(|| panic!("{text}"));
+    let [low, high]: [f64; 2] = serde_json::from_str(line).unwrap();
+    assert!((0.0..0.2).contains(&low) && (3.8..=4.0).contains(&high), "{text}");
+}
+
+#[test]
+fn each_shipped_event_is_refused_with_a_bound_one_percent_inside_what_is_reached() {
+    let cases = [
+        ("amplifier", "e = [-3, -2.99]", "e = [-2.968, -2.9]"),
+        ("fed_batch", "S = [0, 8]", "S = [0, 7.009]"),
+        ("oral_dose", "C = [0, 20]", "C = [0, 17.11]"),
+        ("outbreak", "I = [0, 0.06]", "I = [0, 0.04734]"),
+        ("repeated_batch", "X = [1.5, 10.5]", "X = [1.5, 9.92]"),
+        ("sampled_pid", "th = [-0.1, 1.5]", "th = [-0.1, 1.307]"),
+        ("thermostat", "Tair = [17, 22.5]", "Tair = [18.206, 22.5]"),
+    ];
+    for (name, loose, tight) in cases {
+        let problem = std::fs::read_to_string(shipped(&format!("examples/events/{name}.toml"))).unwrap();
+        let folder = Folder::new();
+        folder.write("a.toml", edited(&problem, loose, tight));
+        folder.tubecert("certify a.toml --timeout 600").exits(1).prints("the claim looks false");
+    }
 }

@@ -21,6 +21,8 @@ mod untrusted_text;
 #[cfg(feature = "full")]
 mod certify;
 #[cfg(feature = "full")]
+mod events;
+#[cfg(feature = "full")]
 mod export;
 #[cfg(feature = "full")]
 mod getting_started;

@@ -71,3 +71,8 @@ fn the_tutorial_runs() {
 fn the_pages_on_failures_and_on_the_paper_run() {
     assert!(run_page("docs/failures.md") >= 2 && run_page("docs/paper.md") >= 3);
 }
+
+#[test]
+fn the_recipes_run() {
+    assert_eq!(run_page("docs/recipes.md"), 5);
+}

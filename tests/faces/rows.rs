@@ -37,12 +37,14 @@ fn reach() -> impl Strategy<Value = f64> {
 
 /// A point of two variables and `s`, and a box that holds it.
 fn point_in_box() -> impl Strategy<Value = ([f64; 3], Vec<Interval>)> {
-    (number(), number(), 0.0..1.0, [[reach(), reach()], [reach(), reach()], [reach(), reach()]]).prop_map(|(x, y, s, reaches)| {
-        let side = |(x, [below, above]): (f64, [f64; 2])| Interval::new(x - below, x + above);
-        let mut sides: Vec<Interval> = [x, y, s].into_iter().zip(reaches).map(side).collect();
-        sides[2] = sides[2].intersection(Interval::new(0.0, 1.0));
-        ([x, y, s], sides)
-    })
+    (number(), number(), 0.0..1.0, [[reach(), reach()], [reach(), reach()], [reach(), reach()]]).prop_map(
+        |(x, y, s, reaches)| {
+            let side = |(x, [below, above]): (f64, [f64; 2])| Interval::new(x - below, x + above);
+            let mut sides: Vec<Interval> = [x, y, s].into_iter().zip(reaches).map(side).collect();
+            sides[2] = sides[2].intersection(Interval::new(0.0, 1.0));
+            ([x, y, s], sides)
+        },
+    )
 }
 
 fn assert_keeps(row: &Row, point: &[f64], mut sides: Vec<Interval>) {

@@ -56,7 +56,9 @@ fn an_escape_through_a_corner_is_seen() {
 
     // The same where two oblique faces meet.
     let problem = |strength: f64| {
-        format!("dynamics = {{ x = '-x + {strength}*max(0, x - 0.999)', y = '-y' }}\ninitial.center = {{ x = 0, y = 0 }}")
+        format!(
+            "dynamics = {{ x = '-x + {strength}*max(0, x - 0.999)', y = '-y' }}\ninitial.center = {{ x = 0, y = 0 }}"
+        )
     };
     let ends = [[-2.0, 2.0], [-2.0, 2.0], [-1.0, 1.0], [-1.0, 1.0]];
     let diamond = looped(json!({"normals": [[1, 1], [1, -1]], "steps": [still(&ends)]}));
@@ -66,7 +68,8 @@ fn an_escape_through_a_corner_is_seen() {
 
 #[test]
 fn a_leak_in_the_middle_of_a_step_is_seen() {
-    let problem = |height: f64| format!("period = 1\n{}", from_zero(&format!("-x + {height}*max(0, sin(2*pi*t) - 0.999)")));
+    let problem =
+        |height: f64| format!("period = 1\n{}", from_zero(&format!("-x + {height}*max(0, sin(2*pi*t) - 0.999)")));
     assert!(verify(&problem(900.0), &boxed(&[[-1.0, 1.0]])).is_ok());
     assert_eq!(rejection(&problem(1100.0), &boxed(&[[-1.0, 1.0]])), Reason::NotInward);
 }
@@ -129,7 +132,8 @@ fn a_target_holds_only_after_the_last_step_that_breaks_it() {
     let problem = "period = 1\ndynamics.x = '-x'\ninitial.center.x = 1\ntarget.x = [-1, 0.7]";
     let falling = json!({"span": [0, 0, 1], "ends": [[[-0.1], [1.1, 0.6]]]});
     let tube = json!({"steps": [falling, still(&[[-0.1, 0.6]])], "next": {"into": [0, 1]}});
-    let findings = verify(problem, &json!({"faces": {"periods": 1, "entry": {"into": [0, 0]}, "tubes": [tube]}})).unwrap();
+    let findings =
+        verify(problem, &json!({"faces": {"periods": 1, "entry": {"into": [0, 0]}, "tubes": [tube]}})).unwrap();
     assert_eq!((findings.target, findings.entry_laps), (vec![[0.0, 1.0]], 1));
     encloses(findings.late[0], [-0.1, 0.6], 1.0);
 }
@@ -153,7 +157,10 @@ fn a_malformed_argument_is_rejected() {
     let edits = [
         ("/faces/periods", json!(0)),
         ("/faces/entry", json!({"into": [0, 1]})),
-        ("/faces/entry", json!({"cut": {"normal": [], "offset": 0, "below": {"into": [0, 0]}, "above": {"into": [0, 0]}}})),
+        (
+            "/faces/entry",
+            json!({"cut": {"normal": [], "offset": 0, "below": {"into": [0, 0]}, "above": {"into": [0, 0]}}}),
+        ),
         ("/faces/tubes/0/steps", json!([])),
         ("/faces/tubes/0/next", json!(null)),
         ("/faces/tubes/0/steps/0/span", json!([1, 0, 1])),

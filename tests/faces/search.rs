@@ -134,7 +134,10 @@ fn false_claims_are_not_proved() {
     let two_attractors = "period = 1\ndynamics.x = 'x - x^3'\ninitial.box.x = [-1, 2]";
     assert!(shortfall(root).is_none());
     assert_eq!(shortfall(two_attractors), Some(Reason::NoConvergence));
-    assert!(matches!(shortfall(&example("wide/gentamicin").replace("[0, 30]", "[0, 25.9]")), Some(Reason::Unmet { .. })));
+    assert!(matches!(
+        shortfall(&example("wide/gentamicin").replace("[0, 30]", "[0, 25.9]")),
+        Some(Reason::Unmet { .. })
+    ));
     for name in ["daily_overdose", "mathieu_resonant", "van_der_pol_free"] {
         let system = system(&example(&format!("refuse/{name}")));
         assert!(search(&system, 0).is_none_or(|(_, findings)| requirements(&system, &findings).is_err()), "{name}");

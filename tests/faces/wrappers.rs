@@ -41,7 +41,10 @@ fn the_search_adds_only_walls_that_hold() {
     let low_end = |least: f64| {
         let problem = format!("dynamics.x = '-x + w'\ndisturbance.bounds.w = [{least}, 1]\ninitial.center.x = 0");
         let argument = boxed(&[[-2.0, 2.0]]);
-        let found = Found { findings: verify(&problem, &argument).unwrap(), argument: serde_json::from_value(argument).unwrap() };
+        let found = Found {
+            findings: verify(&problem, &argument).unwrap(),
+            argument: serde_json::from_value(argument).unwrap(),
+        };
         let argument = serde_json::to_value(walled(&system(&problem), found).argument).unwrap();
         verify(&problem, &argument).unwrap().always[0].low()
     };
@@ -66,7 +69,9 @@ fn coordinates_must_determine_the_states() {
     let argument = |coordinates: Value| recast(coordinates, boxed(&[[-1.0, 1.0]; 2]));
     encloses(verify(problem, &argument(json!(["same", {"sum": [1, 2]}]))).unwrap().always[1], [-1.0, 1.0], 1.0);
     let sum = json!({"sum": [1, 1]});
-    for coordinates in [json!(["same"]), json!(["same", {"sum": [1, 0]}]), json!(["same", {"sum": [1]}]), json!([sum, sum])] {
+    for coordinates in
+        [json!(["same"]), json!(["same", {"sum": [1, 0]}]), json!(["same", {"sum": [1]}]), json!([sum, sum])]
+    {
         assert!(matches!(rejection(problem, &argument(coordinates)), Reason::Malformed(_)));
     }
 }
@@ -86,11 +91,17 @@ fn the_recast_field_and_jumps_obey_the_chain_rule() {
     let new = old.recast(&[Coordinate::Log, Coordinate::Log, Coordinate::Sum(vec![0.5, -1.0, 3.0])]).unwrap();
     let chart = |x: &[f64]| [x[0].ln(), x[1].ln(), 0.5 * x[0] - x[1] + 3.0 * x[2]];
     for state in [[0.3, 1.7, 0.4], [2.5, 0.2, 1.3]] {
-        let (field, after) = (Flow::new(&old).outputs(0, 0.0, &state, &[]), Flow::of_tape(&old, &old.jumps[0]).outputs(0, 0.0, &state, &[]));
+        let (field, after) = (
+            Flow::new(&old).outputs(0, 0.0, &state, &[]),
+            Flow::of_tape(&old, &old.jumps[0]).outputs(0, 0.0, &state, &[]),
+        );
         let rates = [field[0] / state[0], field[1] / state[1], 0.5 * field[0] - field[1] + 3.0 * field[2]];
         for (tape, expected) in [(&new.dynamics, rates), (&new.jumps[0], chart(after.as_slice()))] {
             let found = Flow::of_tape(&new, tape).outputs(0, 0.0, &chart(&state), &[]);
-            assert!(found.iter().zip(expected).all(|(found, expected)| (found - expected).abs() < 1e-12), "{found} {expected:?}");
+            assert!(
+                found.iter().zip(expected).all(|(found, expected)| (found - expected).abs() < 1e-12),
+                "{found} {expected:?}"
+            );
         }
     }
 }

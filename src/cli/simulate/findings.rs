@@ -117,6 +117,10 @@ impl<'a> Findings<'a> {
         for ((name, &point), &ends) in system.states.iter().zip(&cycle.point).zip(&cycle.ranges) {
             table.push([label(self.statement, name), about(point, 6).to_string(), range(ends)]);
         }
+        if !system.has_period {
+            table[0][1] = "at rest".into();
+            table.iter_mut().for_each(|row| row[2].clear());
+        }
         lines.extend(aligned(&table).map(|row| format!("  {row}")));
         // A conjugate pair is written once.
         let distinct = cycle.multipliers.iter().filter(|value| value.im >= 0.0 || value.im.is_nan());
