@@ -1,7 +1,7 @@
 """Upper bounds on many functions over one region, by branch and bound (section 8)."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from math import inf
 
 import numpy as np
@@ -9,10 +9,10 @@ import numpy as np
 from ...operations import Op
 from ..evaluation import RAMP, Program
 from ..rounding import EPS, Flags, Floats, Indices, Ivs, Range, pad
-from .regions import POWERS, Region
+from .regions import POWERS, Region, Relaxation
 from .simplex import multipliers
 
-BATCH, MAX_BOXES, MAX_DEPTH = 512, 400_000, 200
+FEW, BATCH, MAX_BOXES, MAX_DEPTH = 32, 512, 400_000, 200
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class Question:
 
     def prove(self, tasks: list[Task]) -> list[float]:
         """For each task a bound that meets its goal, or infinity if none is found."""
-        return _Search(self, tasks).run(None)
+        return _Search(self, tasks).run(None) if tasks else []
 
     def failures(self, tasks: list[Task]) -> list[Task]:
         return [task for task, found in zip(tasks, self.prove(tasks), strict=True) if found == inf]
@@ -57,9 +57,46 @@ class _Estimate:
     """What is known of the function on each box."""
 
     upper: Floats
+    boxes: Ivs  # the parts that hold its greatest values
     reached: Floats  # a guess at a value that it takes
     width: Floats  # of the plain enclosure
-    variable: Indices  # the one to halve
+    scores: Floats  # how much halving each variable may help
+
+
+@dataclass(frozen=True)
+class _Queue:
+    """Boxes that are still open."""
+
+    boxes: Ivs
+    owners: Indices  # their tasks
+    depths: Indices
+    urgency: Floats
+
+    def __getitem__(self, k: Indices) -> "_Queue":
+        return _Queue(self.boxes[k], self.owners[k], self.depths[k], self.urgency[k])
+
+    def __add__(self, other: "_Queue") -> "_Queue":
+        return _Queue(
+            Ivs(np.concatenate([self.boxes.ends, other.boxes.ends], axis=1)),
+            np.concatenate([self.owners, other.owners]),
+            np.concatenate([self.depths, other.depths]),
+            np.concatenate([self.urgency, other.urgency]),
+        )
+
+    def divided(self, scores: Floats) -> "_Queue":
+        """Halve each box. A few boxes cost no more than one, so a short queue is halved again."""
+        queue = self
+        for _ in range(3):
+            count = len(queue.owners)
+            queue = replace(queue, depths=queue.depths + 1)
+            queue, scores = queue + queue, np.concatenate([scores, scores])
+            rows, columns, ends = np.arange(2 * count), scores.argmax(1), queue.boxes.ends
+            middles = np.clip(ends[:, rows, columns].mean(0), *ends[:, rows, columns])
+            ends[(rows < count).astype(np.int64), rows, columns] = middles
+            scores[rows, columns] /= 2
+            if 2 * count >= FEW:
+                break
+        return queue
 
 
 def _horner(table: Ivs, s: Ivs) -> Ivs:
@@ -73,79 +110,61 @@ class _Search:
     def __init__(self, question: Question, tasks: list[Task]) -> None:
         self.question, self.region, self.tasks = question, question.region, tasks
         self.active = np.array([task.active for task in tasks], dtype=np.int64)
-        region = question.region
         needed = set(question.program.ops)
-        self.used = np.array([op in needed for op in region.variables] + [True])
-        self.extents = np.array([x.hi - x.lo for x in region.box]) + 1e-300
-
-    def run(self, share: float | None) -> list[float]:
-        tasks = self.tasks
-        if not tasks:
-            return []
+        self.used = np.array([op in needed for op in self.region.variables] + [True])
+        self.extents = np.array([x.hi - x.lo for x in self.region.box]) + 1e-300
         table = np.stack([task.weights.ends for task in tasks], axis=-1)
         powers = 1 + int(np.flatnonzero(table.any((0, 2, 3))).max(initial=0))
         self.table = Ivs(table[:, :powers])  # by power, output and task
         orders = np.arange(1.0, powers)[:, None, None]
         self.slopes = self.table[1:] * Ivs.exactly(orders) if powers > 1 else None
+
+    def _start(self) -> _Queue:
         starts = [
-            [x.meet(t.within.get(i, x)) for i, x in enumerate(self.region.box)] for t in tasks
+            [x.meet(task.within.get(i, x)) for i, x in enumerate(self.region.box)]
+            for task in self.tasks
         ]
-        ends = np.moveaxis(np.array(starts, dtype=np.float64), -1, 0)
-        owners = (~(ends[0] > ends[1]).any(1)).nonzero()[0]
-        ends, depths, urgency = ends[:, owners], np.zeros_like(owners), np.full(len(owners), inf)
-        goals = np.array([task.goal if share is None else -inf for task in tasks])
-        found, margins = np.full(len(tasks), -inf), np.full(len(tasks), np.nan)
-        spent = np.zeros(len(tasks))
-        while len(owners):
-            order = np.argsort(-urgency, kind="stable")
-            now, later = order[:BATCH], order[BATCH:]
-            boxes, k = self._narrow(Ivs(ends[:, now]), owners[now])
-            owner, depth = owners[now][k], depths[now][k]
-            ends, owners, depths, urgency = (
-                ends[:, later],
-                owners[later],
-                depths[later],
-                urgency[later],
-            )
-            if not len(owner):
+        boxes = Ivs(np.moveaxis(np.array(starts, dtype=np.float64), -1, 0))
+        owners = (~(boxes.lo > boxes.hi).any(1)).nonzero()[0]
+        return _Queue(boxes[owners], owners, np.zeros_like(owners), np.full(len(owners), inf))
+
+    def run(self, share: float | None) -> list[float]:
+        """With no `share`, stop at each task's goal."""
+        count, queue = len(self.tasks), self._start()
+        goals = np.array([task.goal if share is None else -inf for task in self.tasks])
+        found, margins, spent = np.full(count, -inf), np.full(count, np.nan), np.zeros(count)
+        while len(queue.owners):
+            order = np.argsort(-queue.urgency, kind="stable")
+            batch, queue = self._narrow(queue[order[:BATCH]]), queue[order[BATCH:]]
+            owners = batch.owners
+            if not len(owners):
                 continue
-            estimate = self._estimate(boxes, owner)
-            upper = estimate.upper
-            spent += np.bincount(owner, minlength=len(tasks))
+            estimate = self._estimate(batch.boxes, owners, goals[owners])
+            upper, lost = estimate.upper, batch.depths > MAX_DEPTH
+            spent += np.bincount(owners, minlength=count)
             if share is None:
-                lost = (
-                    (estimate.reached > goals[owner])
-                    | (depth > MAX_DEPTH)
-                    | (spent[owner] > MAX_BOXES)
-                )
-                done = (upper <= goals[owner]) & (upper < inf)
+                done = (upper < inf) & (upper <= goals[owners])
+                lost |= (estimate.reached > goals[owners]) | (spent[owners] > MAX_BOXES)
             else:
-                first = np.isnan(margins[owner])
-                np.fmax.at(margins, owner[first], share * estimate.width[first])
-                np.fmax.at(goals, owner, estimate.reached + margins[owner])
-                done = (upper < inf) & ((upper <= goals[owner]) | (spent[owner] > 600))
-                lost = (depth > MAX_DEPTH) | (spent[owner] > 5000)
-            np.maximum.at(found, owner[done], upper[done])
-            found[owner[lost & ~done]] = inf
+                first = np.isnan(margins[owners])
+                np.fmax.at(margins, owners[first], share * estimate.width[first])
+                np.fmax.at(goals, owners, estimate.reached + margins[owners])
+                done = (upper < inf) & ((upper <= goals[owners]) | (spent[owners] > 600))
+                lost |= spent[owners] > 5000
+            np.maximum.at(found, owners[done], upper[done])
+            found[owners[lost & ~done]] = inf
             k = (~done).nonzero()[0]
-            low, high = boxes.ends[:, k], boxes.ends[:, k]
-            places = np.arange(len(k)), estimate.variable[k]
-            low[1][places] = high[0][places] = (low[0][places] + low[1][places]) / 2
-            ends = np.concatenate([ends, low, high], axis=1)
-            owners, depths, urgency = (
-                np.concatenate([old, new, new])
-                for old, new in ((owners, owner[k]), (depths, depth[k] + 1), (urgency, upper[k]))
-            )
-            k = (found[owners] < inf).nonzero()[0]
-            ends, owners, depths, urgency = ends[:, k], owners[k], depths[k], urgency[k]
+            if len(k):
+                batch = replace(batch, boxes=estimate.boxes, urgency=upper)
+                queue += batch[k].divided(estimate.scores[k])
+            queue = queue[(found[queue.owners] < inf).nonzero()[0]]
         return [float(x) for x in found]
 
-    def _narrow(self, boxes: Ivs, owners: Indices) -> tuple[Ivs, Indices]:
-        kept = np.arange(len(owners))
-        for _ in range(3):
-            boxes, alive = self.region.narrow(boxes, self.active[owners[kept]])
-            boxes, kept = boxes[alive.nonzero()[0]], kept[alive]
-        return boxes, kept
+    def _narrow(self, queue: _Queue) -> _Queue:
+        for _ in range(2):
+            boxes, alive = self.region.narrow(queue.boxes, self.active[queue.owners])
+            queue = replace(queue, boxes=boxes)[alive.nonzero()[0]]
+        return queue
 
     def _evaluate(
         self, boxes: Ivs, owners: Indices, known: Mapping[Op, Ivs]
@@ -183,14 +202,22 @@ class _Search:
             gradient.ends[:, -1] = (gradient[-1] + moving.total()).ends
         return gradient.transposed()
 
-    def _estimate(self, boxes: Ivs, owners: Indices) -> _Estimate:
+    def _estimate(self, boxes: Ivs, owners: Indices, goals: Floats) -> _Estimate:
         """The plain enclosure, and the mean value form with weak duality."""
         values, outputs, factors = self._evaluate(boxes, owners, {})
         plain = (outputs * factors).total()
-        slopes, play = self._gradient(boxes, owners, values, outputs, factors).centred()
+        gradient = self._gradient(boxes, owners, values, outputs, factors)
+        ramps = {op: x for op, x in values.items() if op.operands and op.operator == RAMP}
+        # No face stops a free variable from going to the end where the function is greatest.
+        steady: Flags = plain.finite & gradient.finite.all(1)
+        for ramp in ramps.values():
+            steady &= (ramp.lo == ramp.hi)[0]
+        free = steady[:, None] & self.region.free
+        low = np.where(free & (gradient.lo >= 0), boxes.hi, boxes.lo)
+        boxes = Ivs.between(low, np.where(free & (gradient.hi <= 0), low, boxes.hi))
+        slopes, play = gradient.centred()
         relaxed = self.region.relax(boxes, self.active[owners])
         radii = relaxed.radii
-        ramps = {op: x for op, x in values.items() if op.operands and op.operator == RAMP}
         _, outputs, factors = self._evaluate(Ivs.exactly(relaxed.middles), owners, ramps)
         centre = (outputs * factors).total()
         smooth: Flags = plain.finite & centre.finite & np.isfinite(play).all(1)
@@ -213,14 +240,22 @@ class _Search:
         upper[empty] = -inf
 
         # The rest only steers the search.
-        blame = (found[:, None] @ relaxed.losses)[:, 0] * ~flat
-        scores = play + blame
-        inside = ((rows @ point[..., None])[..., 0] + offsets <= 1e-9 * abs(rows).sum(2)).all(1)
-        reached = centre.lo + (gain * point).sum(1) - play.sum(1) - 2 * blame.sum(1)
-        exact = (relaxed.losses.sum(2) <= 0.01 * abs(rows).sum(2) + 1e-90).all(1)
-        reached = np.where(smooth & inside & exact & ~empty, reached, -inf)
+        scores = play + (found[:, None] @ relaxed.losses)[:, 0] * ~flat
+        value = centre.lo + (gain * point).sum(1) - 2 * scores.sum(1)
+        doubts, inside = _doubts(relaxed, point)
+        sure = doubts.max(1) < 1e-4
+        reached = np.where(smooth & inside & sure & ~empty, value, -inf)
+        # Where the function does exceed its goal, only a closer fit to the faces can help.
+        scores = np.where(((value > goals) & ~sure)[:, None], doubts, scores)
         blind = ~smooth | ~(scores.sum(1) > centre.hi - centre.lo)
-        scores = np.where(
-            blind[:, None], radii / self.extents * np.where(self.used, 1, 1 / 16), scores
-        )
-        return _Estimate(upper, reached, plain.hi - plain.lo, scores.argmax(1))
+        sizes = radii / self.extents * np.where(self.used, 1, 1 / 16)
+        scores = np.where(blind[:, None], sizes, scores)
+        return _Estimate(upper, boxes, reached, plain.hi - plain.lo, scores)
+
+
+def _doubts(relaxed: Relaxation, point: Floats) -> tuple[Floats, Flags]:
+    """Each variable's part in the doubt that a point meets the faces, and if it meets the rows."""
+    values = (relaxed.rows @ point[..., None])[..., 0] + relaxed.offsets
+    sizes, losses = abs(relaxed.rows).sum(2) + 1e-90, relaxed.losses.sum(2)
+    shares = (values + 2 * losses > 0) / (sizes + losses)
+    return (shares[:, None] @ relaxed.losses)[:, 0], np.asarray((values <= 1e-9 * sizes).all(1))

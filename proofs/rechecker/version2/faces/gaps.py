@@ -18,7 +18,7 @@ from ..rounding import Ivs, Range, above, pad
 from ..system import System
 from .bounding import Task
 from .conditions import Stage, check_faces, check_handover, thick
-from .polytopes import ORIGIN, Step, read_tube, rescale
+from .polytopes import ORIGIN, Step, greatest, read_tube, rescale
 
 
 def _is_lap(steps: list[Step]) -> bool:
@@ -119,5 +119,4 @@ def _half_width(low: list[float], high: list[float]) -> arb:
         [arb(p[0]), arb(p[1]) if len(p) == 3 else (arb(p[0]) + p[-1]) / 2, arb(p[-1])]
         for p in (low, high)
     )
-    a, b, c = (((y - x) / 2).upper() for x, y in zip(lows, highs, strict=True))
-    return (b * b - a * c) / (2 * b - a - c) if b > a and b > c else a.max(c)
+    return greatest([(y - x) / 2 for x, y in zip(lows, highs, strict=True)])

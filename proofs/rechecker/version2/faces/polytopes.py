@@ -1,5 +1,6 @@
 """Read tubes, their steps and their handovers (sections 1 to 4)."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from math import inf
@@ -27,6 +28,18 @@ def powers(polys: list[Poly]) -> Ivs:
         factors[: len(poly), : len(poly), i] = np.transpose(MONOMIALS[len(poly)])
         points[: len(poly), 0, i] = poly
     return (Ivs.exactly(factors) * Ivs.exactly(points)).total()
+
+
+def greatest(points: Sequence[arb]) -> arb:
+    """The greatest value of the quadratic with these control points, or a little more."""
+    a, b, c = (x.upper() for x in points)
+    return (b * b - a * c) / (2 * b - a - c) if b > a and b > c else a.max(c)
+
+
+def extremes(poly: Poly) -> Range:
+    if len(poly) < 3:
+        return Range(min(poly), max(poly))
+    return Range.of(-greatest([arb(-x) for x in poly]), greatest([*map(arb, poly)]))
 
 
 def rescale(faces: Ivs, start: arb, length: arb) -> Ivs:
@@ -101,7 +114,11 @@ class Step:
     def states(self, at: int | None = None) -> list[Range]:
         """The states' ranges throughout, at the start (0) or at the end (-1)."""
         return [
-            wall.meet(Range(min(low), max(high)) if at is None else Range(low[at], high[at]))
+            wall.meet(
+                Range(extremes(low).lo, extremes(high).hi)
+                if at is None
+                else Range(low[at], high[at])
+            )
             for wall, (low, high) in zip(self.walls, self.ends, strict=False)
         ]
 

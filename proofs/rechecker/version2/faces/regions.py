@@ -56,6 +56,13 @@ class Region:
         powers = 1 + max(1, int(np.flatnonzero(middles.any((0, 2))).max(initial=0)))
         return middles[:, :powers], errors
 
+    @cached_property
+    def free(self) -> Flags:
+        """Which variables are in no face and no ball. `s` never counts."""
+        free = ~self.faces.ends.any((0, 1, 2))
+        free[[-1, *(column for ball in self.balls for column in ball.columns)]] = False
+        return np.asarray(free)
+
     def relax(self, boxes: Ivs, active: Indices) -> Relaxation:
         """`active` names a face that each box's points lie on, or is -1."""
         middles, radii = boxes.centred()
@@ -74,8 +81,8 @@ class Region:
         rows[..., -1] = values[..., 1]
         losses = abs(terms[:, :, 1:]).sum(2) * reach[:, None]
         losses[..., -1] = abs(values[..., 2:]).sum(2)
-        slack = pad(losses.sum(2) + (abs(point) + reach) @ errors.T + THICKNESS)
-        losses[..., -1] = slack
+        losses[..., -1] = losses.sum(2)
+        slack = pad(losses[..., -1] + (abs(point) + reach) @ errors.T + THICKNESS)
         offsets = values[..., 0] - slack
         if (active >= 0).any():
             on, chosen = np.arange(count), active >= 0
