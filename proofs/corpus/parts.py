@@ -30,7 +30,7 @@ def rounded(vector: Sequence[float]) -> list[float]:
     return [round(x, 6) + 0.0 for x in vector]
 
 
-def _points(curve: Curve, a: float, b: float) -> Json:
+def control_points(curve: Curve, a: float, b: float) -> Json:
     """The control points, but for the first, of a cubic through four points of the curve."""
     samples = [curve(a + (b - a) * i / 3) for i in range(4)]
     if samples[0] == samples[1] == samples[3]:
@@ -60,8 +60,8 @@ def ellipsoids(
         "steps": [
             {
                 "span": span,
-                "center": _points(centre, a, b),
-                **({"shifts": [_points(shift, a, b)]} if shift else {}),
+                "center": control_points(centre, a, b),
+                **({"shifts": [control_points(shift, a, b)]} if shift else {}),
                 "exponents": [0] * len(centre(0)),
                 "shape": [
                     rounded([x + (y - x) * b / end for x, y in zip(first, last, strict=True)])

@@ -12,7 +12,7 @@ from ..rounding import EPS, Flags, Floats, Indices, Ivs, Range, pad
 from .regions import POWERS, Region, Relaxation
 from .simplex import multipliers
 
-FEW, BATCH, MAX_BOXES, MAX_DEPTH = 32, 512, 400_000, 200
+FEW, BATCH, MAX_BOXES, MAX_DEPTH = 32, 512, 100_000, 200
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ class _Estimate:
 
     upper: Floats
     boxes: Ivs  # the parts that hold its greatest values
-    reached: Floats  # a guess at a value that it takes
+    reached: Floats  # a guess at a value that it takes, or infinity if it seems undefined
     width: Floats  # of the plain enclosure
     scores: Floats  # how much halving each variable may help
 
@@ -140,7 +140,7 @@ class _Search:
             if not len(owners):
                 continue
             estimate = self._estimate(batch.boxes, owners, goals[owners])
-            upper, lost = estimate.upper, batch.depths > MAX_DEPTH
+            upper, lost = estimate.upper, (batch.depths > MAX_DEPTH) | (estimate.reached == inf)
             spent += np.bincount(owners, minlength=count)
             if share is None:
                 done = (upper < inf) & (upper <= goals[owners])
@@ -242,9 +242,10 @@ class _Search:
         # The rest only steers the search.
         scores = play + (found[:, None] @ relaxed.losses)[:, 0] * ~flat
         value = centre.lo + (gain * point).sum(1) - 2 * scores.sum(1)
-        doubts, inside = _doubts(relaxed, point)
+        doubts, inside = _doubts(relaxed, point * smooth[:, None])
         sure = doubts.max(1) < 1e-4
-        reached = np.where(smooth & inside & sure & ~empty, value, -inf)
+        reached = np.where(smooth, value, np.where(centre.finite, -inf, inf))
+        reached[~(inside & sure) | empty] = -inf
         # Where the function does exceed its goal, only a closer fit to the faces can help.
         scores = np.where(((value > goals) & ~sure)[:, None], doubts, scores)
         blind = ~smooth | ~(scores.sum(1) > centre.hi - centre.lo)

@@ -16,7 +16,7 @@ from ..evaluation import Program
 from ..rounding import Ivs, Range
 from ..system import System, extent
 from .bounding import Question, Task, weights
-from .polytopes import Step, rescale
+from .polytopes import Step, extremes, rescale
 from .regions import POWERS, THICKNESS, Ball, Region
 
 
@@ -47,9 +47,10 @@ class Stage:
         return replace(stage, balls=balls)
 
     @staticmethod
-    def during(system: System, step: Step) -> "Stage":
-        """The thick sections."""
-        stage = Stage.of_box(system, thick(step), step.segment, step.length)
+    def during(system: System, step: Step, thin: bool = False) -> "Stage":
+        """The thick sections, or only their part within the states' own ends."""
+        box = step.states() if thin else thick(step)
+        stage = Stage.of_box(system, box, step.segment, step.length)
         return replace(stage, faces=step.faces, start=step.start)
 
     @staticmethod
@@ -95,7 +96,9 @@ class Stage:
 
 
 def thick(step: Step) -> list[Range]:
-    ranges = (Range(min(low), max(high)).widen(THICKNESS) for low, high in step.ends)
+    ranges = (
+        Range(extremes(low).lo, extremes(high).hi).widen(THICKNESS) for low, high in step.ends
+    )
     return [*map(Range.meet, step.walls, ranges)]
 
 

@@ -51,16 +51,16 @@ def _hand_over(stage: Stage, before: Step | None, exits: list[tuple[Exit, Step]]
 
 def _check(system: System, step: Step) -> Seen:
     stage, end = Stage.during(system, step), Stage.at_end(system, step)
-    integral = Range(0.0, 0.0)
+    thin, integral = Stage.during(system, step, thin=True), Range(0.0, 0.0)
     with at(step.place):
         if step.jump is None:
             check_walls(stage, step.walls)
             check_faces(stage, step, stage.variables, system.derivatives, range(2 * len(step.ends)))
             if isinstance(system.objective, Op):
-                integral = figures.integral(stage, system.objective)
+                integral = figures.integral(thin, system.objective)
         _hand_over(end, step, step.exits)
         final = [] if step.exits else figures.ranges(end, step.states(-1))
-        return Seen(figures.ranges(stage, step.states()), final, integral)
+        return Seen(figures.ranges(thin, step.states()), final, integral)
 
 
 def _untils(steps: list[Step]) -> dict[Step, Fraction]:

@@ -136,9 +136,9 @@ class _Survey:
         if funnel and self.cycle and not shows(_hulls(self._on(funnel.steps))[k], bound, side):
             laps = self.laps
             if bound.op in system.states:
-                # The solution that it is compared with need not be within the fences.
+                # Compare with a solution that starts the cycle within its fences.
                 i = system.states.index(bound.op)
-                inner = Range.around(x.view.ranges[i] for x in self._on(self.cycle.steps))
+                inner = Range.around(x.ranges[i] for x in self._on(self.cycle.steps))
                 gap, q = self._gaps(funnel)[i], arb(funnel.contraction)
                 laps = bisect_left(
                     range(laps),

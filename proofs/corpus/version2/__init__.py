@@ -1,0 +1,1 @@
+"""The corpus for format version 2. Each module has `VALID` certificates, and `FAULTS` in them."""
