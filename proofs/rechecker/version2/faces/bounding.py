@@ -139,7 +139,9 @@ class _Search:
             owners = batch.owners
             if not len(owners):
                 continue
-            estimate = self._estimate(batch.boxes, owners, goals[owners])
+            # A wrong guess at a value that is reached fails a proof, but only loosens a maximum.
+            doubt = 1e-4 if share is None else 0.03
+            estimate = self._estimate(batch.boxes, owners, goals[owners], doubt)
             upper, lost = estimate.upper, (batch.depths > MAX_DEPTH) | (estimate.reached == inf)
             spent += np.bincount(owners, minlength=count)
             if share is None:
@@ -202,7 +204,7 @@ class _Search:
             gradient.ends[:, -1] = (gradient[-1] + moving.total()).ends
         return gradient.transposed()
 
-    def _estimate(self, boxes: Ivs, owners: Indices, goals: Floats) -> _Estimate:
+    def _estimate(self, boxes: Ivs, owners: Indices, goals: Floats, doubt: float) -> _Estimate:
         """The plain enclosure, and the mean value form with weak duality."""
         values, outputs, factors = self._evaluate(boxes, owners, {})
         plain = (outputs * factors).total()
@@ -243,7 +245,7 @@ class _Search:
         scores = play + (found[:, None] @ relaxed.losses)[:, 0] * ~flat
         value = centre.lo + (gain * point).sum(1) - 2 * scores.sum(1)
         doubts, inside = _doubts(relaxed, point * smooth[:, None])
-        sure = doubts.max(1) < 1e-4
+        sure = doubts.max(1) < doubt
         reached = np.where(smooth, value, np.where(centre.finite, -inf, inf))
         reached[~(inside & sure) | empty] = -inf
         # Where the function does exceed its goal, only a closer fit to the faces can help.

@@ -28,6 +28,12 @@ def has_line(op: Op) -> bool:
     return op.operator in KINKS and bool(op.operands) and op.kind >= Kind.TIMED
 
 
+def _best_line(low: float, high: float) -> list[float]:
+    """A line near `max(x, 0)`, for a kink that is in a quantity and not in the field."""
+    slope = max(high, 0.0) / (max(high, 0.0) - min(low, 0.0) + 1e-300)
+    return [slope, -slope * min(low, 0.0) / 2]
+
+
 @dataclass(frozen=True)
 class Setting:
     """What a step is linearised about."""
@@ -200,10 +206,9 @@ class Linearisation:
         return Form(self, compose(function, a.a0, self.exact), terms)
 
     def _kink(self, op: Op, a: Form, b: Form) -> Form:
-        require(op in self.lines, "length", "a kink has no line")
-        slope, intercept = self.lines[op]
         x = a if op.operator == "abs" else self._sum(a, b, -1)
         low, high = x.span
+        slope, intercept = self.lines.get(op) or _best_line(low, high)
         points = map(arb, (low, high, min(max(0.0, low), high)))
         size = max(above(abs(p.max(ZERO) - slope * p - intercept)) for p in points)
         steepness = max(abs(slope) if low < 0 else 0, abs(1 - slope) if high > 0 else 0)

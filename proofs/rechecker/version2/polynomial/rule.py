@@ -14,9 +14,8 @@ from ..evaluation import Program
 from ..findings import Convergence, Findings, Slab, ends, shows
 from ..rounding import UNKNOWN, Range, above
 from ..system import System
-from .extremes import enclose
 from .fences import Fences, Held, Seen
-from .models import NOUGHT, Model, halving
+from .means import Total
 from .routes import Loop, Route, Run, read_funnel, read_loop, read_route, read_symbols
 from .steps import Step
 from .stored import Section
@@ -161,33 +160,28 @@ class _Survey:
         system = self.system
         segments = periods * len(system.segments)
         if isinstance(system.objective, Op):
-            return self._mean(route, Program([system.objective]), periods, [NOUGHT] * 4)
+            return self._mean(route, Program([system.objective]), periods, Total())
         if system.objective is None:
             return UNKNOWN
         sections = self._period_ends([x for x in route.all_steps() if x.number < segments])
         return Range.around(system.distance(seen.ranges) for seen in sections)
 
-    def _mean(self, route: Route, program: Program, periods: int, sums: list[Model]) -> Range:
-        """`sums` are two pairs of bounds so far: from the steps' means, and from their ranges."""
+    def _mean(self, route: Route, program: Program, periods: int, total: Total) -> Range:
+        """`total` is of the steps before the route."""
         segments = periods * len(self.system.segments)
         for step in (x for x in route.steps if x.number < segments and x.jump is None):
             seen = self.seen[step.place][0]
-            found = self.fences.enclose(program, step, seen.ranges)[0].meet(seen.view.objective)
-            if not found.known:
+            (plain,), mean = self.fences.enclose(program, step, seen.ranges), seen.view.mean
+            plain = plain.meet(mean.range(route.ball)) if mean else plain
+            if not plain.known:
                 return UNKNOWN
-            plain = Model.constant(found.lo), Model.constant(found.hi)
-            share = step.length / (self.system.period * periods)
-            parts = (*(seen.view.mean or plain), *plain)
-            sums = [old + new.scaled(share) for old, new in zip(sums, parts, strict=True)]
-        if any(step.number < segments for half in route.halves for step in half.all_steps()):
-            return Range.around(
-                self._mean(
-                    half, program, periods, [x.mapped(route.variable, halving(sign)) for x in sums]
-                )
-                for half, sign in zip(route.halves, (-1, 1), strict=True)
-            )
-        a, b, c, d = (enclose(x, ball=route.ball) for x in sums)
-        return Range(max(a.lo, c.lo), min(b.hi, d.hi))
+            total = total.plus(step.length / (self.system.period * periods), mean, plain)
+        if not any(step.number < segments for half in route.halves for step in half.all_steps()):
+            return total.range(route.ball)
+        return Range.around(
+            self._mean(half, program, periods, total.half(route.variable, sign))
+            for half, sign in zip(route.halves, (-1, 1), strict=True)
+        )
 
     def _convergence(self, cycle: Loop) -> Convergence:
         seen = self._on(cycle.steps)

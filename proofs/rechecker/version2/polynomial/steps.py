@@ -54,15 +54,25 @@ class Symbols:
 
 
 @dataclass(frozen=True)
+class Mean:
+    """For each value of the symbols, a mean over time lies in `centre ± (sqrt(square) + rest)`."""
+
+    centre: Model
+    square: Model
+    rest: float
+
+    def range(self, ball: list[int]) -> Range:
+        return enclose(self.centre, self.square, ball).widen(self.rest)
+
+
+@dataclass(frozen=True)
 class View:
     """What is known of the quantities on a step or a section, before fences."""
 
     ranges: list[Range]
     radius: float = 0.0
     gaps: tuple[float, ...] = ()
-    # The objective's range, and functions of the symbols below and above its mean.
-    objective: Range = UNKNOWN
-    mean: tuple[Model, Model] | None = None
+    mean: Mean | None = None  # of the objective
 
 
 @dataclass(frozen=True)
@@ -250,19 +260,14 @@ class Step:
             and isinstance(system.objective, Op)
             and (form := _smooth(forms, system.objective))
         ):
-            square = form.square(tube.shape)
-            z = sqrt(max(square.mean, square.size / 4))
-            spread = square.scaled(0.5 / arb(z)) + Model.constant(arb(z) / 2 + form.rest)
-            low, high = (x.mapped(0, averaging()) for x in (form.a0 - spread, form.a0 + spread))
-            inner = enclose(form.a0, square, self.symbols.ball)
-            view = replace(view, objective=inner.widen(form.rest), mean=(low, high))
+            # The mean of a root is at most the root of the mean.
+            centre, square = (x.mapped(0, averaging()) for x in (form.a0, form.square(tube.shape)))
+            view = replace(view, mean=Mean(centre, square, form.rest))
         return view
 
 
 def _smooth(forms: Linearisation, op: Op) -> Form | None:
     """The form of a quantity, if it has one."""
-    if any(map(has_line, walk([op]))):
-        return None
     try:
         form = forms.of([op])[0]
         return form if form.span.known else None

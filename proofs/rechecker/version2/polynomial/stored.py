@@ -10,7 +10,7 @@ from flint import arb, fmpq_poly
 
 from ...reading import Node
 from ..rounding import EPS, Floats, pad
-from .models import CHEBYSHEV, Keys, Model, add, halving, in_chebyshev
+from .models import CHEBYSHEV, Keys, Model, halving, in_chebyshev
 from .positivity import Shape, positive
 
 # For each try at an inequality: the bits kept beyond the stated precision, and the halvings.
@@ -111,15 +111,25 @@ class Section:
         offset = [a - b for a, b in zip(self.centre, outer.centre, strict=True)]
         widths = [sqrt(abs(row[-1].mean)) for row in outer.shape]
 
-        def room(i: int, j: int, share: float) -> Model:
-            square = offset[i].times(offset[j], share * widths[i] * widths[j] * float(weight))
-            inner = self.shape[i][j].scaled(1 / (weight - 1))
-            return add(
-                [outer.shape[i][j].scaled(arb(fill) ** 2), inner, square.scaled(-1 / weight)]
-            )
-
         n = range(len(offset))
+        room = [
+            [
+                outer.shape[i][j].scaled(arb(fill) ** 2) + self.shape[i][j].scaled(1 / (weight - 1))
+                for j in n[: i + 1]
+            ]
+            for i in n
+        ]
+
+        def reduced(i: int, j: int, share: float) -> Model:
+            square = offset[i].times(offset[j], share * widths[i] * widths[j] * float(weight))
+            return room[i][j] + square.scaled(-1 / weight)
+
+        # The inequality is the Schur complement of this matrix. Either can be the easier to show.
+        bordered = [*room, [*offset, Model.constant(weight)]]
         return any(
-            positive([[room(i, j, 0.5 ** (precision + bits)) for j in n[: i + 1]] for i in n], most)
+            positive(bordered, most)
+            or positive(
+                [[reduced(i, j, 0.5 ** (precision + bits)) for j in n[: i + 1]] for i in n], most
+            )
             for bits, most in EFFORTS
         )
