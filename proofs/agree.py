@@ -29,13 +29,13 @@ FOLDERS = {
     "certificates": 0,
 }
 # The second checker's time is roughly in proportion to a file's weight. See `weight`.
-BUDGET = 45_000_000
+BUDGET = 50_000_000
 
 
 def weight(path: Path) -> int:
-    """The size in bytes, times 30 with rule `faces`, or times 5 in format version 1."""
+    """The size in bytes, times 30 with rule `faces`, or times 3 in format version 1."""
     data = path.read_bytes()
-    return len(data) * (30 if b'"faces"' in data else 1 if b'"argument"' in data else 5)
+    return len(data) * (30 if b'"faces"' in data else 1 if b'"argument"' in data else 3)
 
 
 def too_slow(paths: list[Path]) -> list[Path]:

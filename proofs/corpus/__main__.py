@@ -24,13 +24,16 @@ def write(folder: str, files: dict[str, bytes]) -> None:
         (path / f"{name}.cert.json").write_bytes(data)
 
 
-def main() -> None:
+def write_version_1() -> None:
     write("valid", {name: encode(certificate) for name, certificate in VALID.items()})
     rejected = {name: encode(certificate) for name, certificate in REJECTED.items()}
     rejected |= {name: encode(DECAY).replace(*swap) for name, swap in MISSPELT.items()}
     write("rejected", rejected)
 
-    valid, rejected = {}, {}
+
+def write_version_2() -> None:
+    valid: dict[str, bytes] = {}
+    rejected: dict[str, bytes] = {}
     for module in (frame, polynomial, faces, adjoint):
         part = module.__name__.rpartition(".")[2]
         valid |= {f"{part}-{name}": encode(x) for name, x in module.VALID.items()}
@@ -41,4 +44,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    write_version_1()
+    write_version_2()

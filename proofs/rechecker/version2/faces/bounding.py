@@ -125,7 +125,7 @@ class _Search:
             for task in self.tasks
         ]
         boxes = Ivs(np.moveaxis(np.array(starts, dtype=np.float64), -1, 0))
-        owners = (~(boxes.lo > boxes.hi).any(1)).nonzero()[0]
+        owners = np.flatnonzero(~(boxes.lo > boxes.hi).any(1))
         return _Queue(boxes[owners], owners, np.zeros_like(owners), np.full(len(owners), inf))
 
     def run(self, share: float | None) -> list[float]:

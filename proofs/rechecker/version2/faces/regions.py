@@ -59,9 +59,9 @@ class Region:
     @cached_property
     def free(self) -> Flags:
         """Which variables are in no face and no ball. `s` never counts."""
-        free = ~self.faces.ends.any((0, 1, 2))
+        free: Flags = np.asarray(~self.faces.ends.any((0, 1, 2)))
         free[[-1, *(column for ball in self.balls for column in ball.columns)]] = False
-        return np.asarray(free)
+        return free
 
     def relax(self, boxes: Ivs, active: Indices) -> Relaxation:
         """`active` names a face that each box's points lie on, or is -1."""
