@@ -5,7 +5,7 @@ use super::text::{number, range_text, state_text};
 use crate::arith::{Function, Interval};
 use crate::check::cover::Region;
 use crate::input::text::shortened;
-use crate::problem::{Kind, Op, System};
+use crate::problem::{Kind, Node, Op, Scope, System, Tape};
 use crate::simulation::{Stall, Vector};
 use crate::{Failure, FailureKind};
 
@@ -21,17 +21,22 @@ const REACHES: [f64; 3] = [1e-9, 1e-6, 1e-3];
 const DIVERGENCE: [f64; 2] = [10.0, 1e8];
 
 /// The value of each operation, with the states in a box and each uncertain quantity anywhere.
-fn values(system: &System, segment: usize, time: Interval, states: impl Iterator<Item = Interval>) -> Vec<Interval> {
+fn values(
+    system: &System,
+    tape: &Tape,
+    (segment, time): (usize, Interval),
+    states: impl Iterator<Item = Interval>,
+) -> Vec<Interval> {
     let uncertain = system.uncertain.iter().map(|each| each.middle + each.half * Interval::UNIT);
     let mut values = Vec::new();
     let variables: Vec<Interval> = states.chain(uncertain).collect();
-    system.dynamics.enclose(time, &system.segments[segment].inputs, &variables, &mut values);
+    tape.enclose(time, &system.segments[segment].inputs, &variables, &mut values);
     values
 }
 
 /// The first operation that is undefined or has no slope on an argument that is itself defined, and that argument.
-fn first_fault(system: &System, values: &[Interval]) -> Option<(usize, usize)> {
-    system.dynamics.nodes.iter().enumerate().find_map(|(k, node)| {
+fn first_fault(tape: &Tape, values: &[Interval]) -> Option<(usize, usize)> {
+    tape.nodes.iter().enumerate().find_map(|(k, node)| {
         let (argument, value) = match node.op {
             Op::Apply(function, a) if node.kind > Kind::Fixed => (a, values[k].if_defined(function.slope(values[a]))),
             Op::Apply(_, a) | Op::Div(_, a) => (a, values[k]),
@@ -42,15 +47,15 @@ fn first_fault(system: &System, values: &[Interval]) -> Option<(usize, usize)> {
 }
 
 /// Whether an operation is defined at the very edge of its domain, which a solution may therefore touch.
-fn is_root(system: &System, node: usize) -> bool {
-    match system.dynamics.nodes[node].op {
+fn is_root(node: &Node) -> bool {
+    match node.op {
         Op::Apply(Function::Power(exponent), _) => exponent.low() > 0.0,
         op => matches!(op, Op::Apply(Function::Sqrt, _)),
     }
 }
 
-fn undefined(system: &System, node: usize, argument: Interval, place: &str) -> Failure {
-    let expression = shortened(system.dynamics.nodes[node].text(), 120);
+fn undefined(system: &System, node: &Node, argument: Interval, place: &str) -> Failure {
+    let expression = shortened(node.text(), 120);
     let finding = format!(
         "`{expression}` may be undefined or not smooth {place}: its argument, or its divisor, ranges over {}",
         range_text(argument)
@@ -68,18 +73,20 @@ fn fault_at_start(system: &System, may_touch: bool) -> Option<Failure> {
     let on = |region: &Region| {
         let sides = region.0.iter().zip(&system.initial.axes);
         let states = sides.map(|(&[low, high], axis)| axis.middle + axis.half * Interval::new(low, high));
-        values(system, 0, Interval::ZERO, states)
+        values(system, &system.dynamics, (0, Interval::ZERO), states)
     };
     let (states, whole) = (system.states.len(), on(&Region::whole(system)));
     let mut pending = vec![(Region::whole(system), 0)];
     for _ in 0..BOXES * states {
         let (region, depth) = pending.pop()?;
         let values = on(&region);
-        let Some((node, argument)) = first_fault(system, &values).filter(|_| !region.is_outside(system)) else {
+        let Some((node, argument)) = first_fault(&system.dynamics, &values).filter(|_| !region.is_outside(system))
+        else {
             continue;
         };
         let range = if whole[argument].is_defined() { whole[argument] } else { values[argument] };
-        if may_touch && is_root(system, node) && values[argument].low() >= -ROUNDING * range.magnitude() {
+        let node = &system.dynamics.nodes[node];
+        if may_touch && is_root(node) && values[argument].low() >= -ROUNDING * range.magnitude() {
             continue;
         } else if depth == HALVINGS * states {
             return Some(undefined(system, node, range, "on the initial set, at t = 0"));
@@ -104,27 +111,51 @@ fn first_size(system: &System, state: usize) -> f64 {
     system.initial.axes[state].middle.magnitude() + system.initial.axes[state].half.magnitude()
 }
 
-/// An operation that fails right beside a state, in a segment and at a time, and the range of its argument.
-fn fault_near(system: &System, (segment, time): (usize, f64), state: &Vector) -> Option<(usize, Interval)> {
+/// An operation of a tape that fails right beside a state, in a segment and at a time, and the range of its argument.
+fn fault_near<'a>(
+    system: &System,
+    tape: &'a Tape,
+    (segment, time): (usize, f64),
+    state: &Vector,
+) -> Option<(&'a Node, Interval)> {
     let period = system.period.middle();
+    let phase = if system.scope == Scope::Horizon { time } else { time % period };
     REACHES.into_iter().find_map(|reach| {
         let side = |(i, &x): (usize, &f64)| Interval::within(reach * x.abs().max(first_size(system, i))) + x;
-        let phase = Interval::within(reach * period) + time % period;
-        let values = values(system, segment, phase, state.iter().enumerate().map(side));
-        first_fault(system, &values).map(|(node, argument)| (node, values[argument]))
+        let when = (segment, Interval::within(reach * period) + phase);
+        let values = values(system, tape, when, state.iter().enumerate().map(side));
+        first_fault(tape, &values).map(|(node, argument)| (&tape.nodes[node], values[argument]))
     })
+}
+
+/// The same in the equations, or in a jump at that time.
+fn fault_of_motion<'a>(system: &'a System, when: (usize, f64), state: &Vector) -> Option<(&'a Node, Interval)> {
+    let segment = &system.segments[when.0];
+    let periods = (when.1 - segment.start.middle()) / system.period.middle();
+    let jumps = segment.jumps.iter().filter(|_| (periods - periods.round()).abs() < ROUNDING);
+    let mut tapes = jumps.map(|&jump| &system.jumps[jump]).chain([&system.dynamics]);
+    tapes.find_map(|tape| fault_near(system, tape, when, state))
+}
+
+fn place(system: &System, time: f64, state: &Vector, whose: &str) -> String {
+    format!("on {whose}, near t = {} and {}", number(time), state_text(system, state))
 }
 
 /// The failure, if the trajectory that `whose` describes is right beside a fault at this state.
 pub fn undefined_at(system: &System, when: (usize, f64), state: &Vector, whose: &str) -> Option<Failure> {
-    let (node, argument) = fault_near(system, when, state)?;
-    let place = format!("on {whose}, near t = {} and {}", number(when.1), state_text(system, state));
-    Some(undefined(system, node, argument, &place))
+    let (node, argument) = fault_of_motion(system, when, state)?;
+    Some(undefined(system, node, argument, &place(system, when.1, state, whose)))
+}
+
+/// The same for a fault in a bound or the objective, which does not stop the trajectory.
+pub fn undefined_quantity(system: &System, tape: &Tape, at: &Stall, whose: &str) -> Option<Failure> {
+    let (node, argument) = fault_near(system, tape, (at.segment, at.time), &at.state)?;
+    Some(undefined(system, node, argument, &place(system, at.time, &at.state, whose)))
 }
 
 /// Whether a trajectory may have stalled only because rounding took it past the edge of a root's domain.
 pub fn is_at_root(system: &System, stall: &Stall) -> bool {
-    fault_near(system, (stall.segment, stall.time), &stall.state).is_some_and(|(node, _)| is_root(system, node))
+    fault_of_motion(system, (stall.segment, stall.time), &stall.state).is_some_and(|(node, _)| is_root(node))
 }
 
 /// Why a trajectory, described by `whose`, could not be continued. It looks false only if it diverges.

@@ -41,7 +41,14 @@ pub fn explain(hunt: &Hunt, shortfall: &Shortfall, options: &Options) -> Failure
     let system = hunt.system();
     let setback = shortfall.setback.as_ref();
     let is_late = shortfall.is_late;
-    if shortfall.unmet.is_none() {
+    let lapse = match &shortfall.unmet {
+        Some(Reason::Unmet { name, range, .. }) if !range.is_defined() => hunt.lapse(name),
+        Some(Reason::Unbounded(name)) => hunt.lapse(name),
+        _ => None,
+    };
+    if let Some(failure) = lapse {
+        return failure;
+    } else if shortfall.unmet.is_none() {
         let visited = setback.and_then(|setback| undefined_on_the_way(hunt, setback));
         if let Some(failure) = unsmooth_at_start(system).or_else(|| hunt.undefined()).or(visited) {
             return failure;

@@ -2,7 +2,7 @@
 
 use super::advice::BOUNDS_ONLY;
 use super::text::number;
-use crate::problem::{Kind, System};
+use crate::problem::{Kind, Op, System};
 use crate::simulation::{Chance, Flow, Matrix, Vector};
 
 /// How many more points than states the equations are sampled at. A sum that is 0 at all is 0 by no accident.
@@ -84,7 +84,8 @@ pub fn clock(system: &System, near: &Vector) -> Option<Obstacle> {
         let flowing = changes.column(i).iter().filter(|&&other| other == rate).count();
         let is_steady = changes.column(i).iter().all(|&other| other == rate || other == 0.0)
             && flowing >= (near.len() + SPARE_SAMPLES).max(system.segments.len());
-        (tape.nodes[tape.outputs[i]].kind <= Kind::Fixed && is_steady).then_some((&system.states[i], rate))
+        let is_kept = system.jumps.iter().all(|jump| jump.nodes[jump.outputs[i]].op == Op::Variable(i));
+        (tape.nodes[tape.outputs[i]].kind <= Kind::Fixed && is_steady && is_kept).then_some((&system.states[i], rate))
     };
     let (name, rate) = (0..near.len()).find_map(is_clock)?;
     let time = if rate == 1.0 { "t".to_owned() } else { format!("{}*t", number(rate)) };

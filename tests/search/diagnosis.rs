@@ -79,6 +79,19 @@ fn a_clock_is_named() {
 }
 
 #[test]
+fn a_state_that_counts_jumps_is_no_clock() {
+    let counter = "period = 1\ndynamics.x = '0'\ninitial.center.x = 0\njump = [{ at = 0, set.x = 'x + 1' }]";
+    says(&hunted(counter).unwrap_err(), &["unbounded", "x reaches"], &["clock", "derivative", "drop"]);
+}
+
+#[test]
+fn a_sampled_loop_that_only_some_gains_upset_is_told_to_narrow_them() {
+    let text = "period = 1\nparameters.k = [1, 2.2]\ndynamics = { x = 'u', u = '0' }\n\
+                initial.center = { x = 1, u = 0 }\njump = [{ at = 0, set.u = '-k*x' }]";
+    says(&hunted(text).unwrap_err(), &["with k = 2.2", "--maximize parameters"], &[]);
+}
+
+#[test]
 fn a_state_that_drifts_and_that_nothing_reads_is_to_be_dropped() {
     let rotor = "dynamics = { angle = 'speed', speed = '2 - speed' }\ninitial.center = { angle = 0, speed = 0 }";
     says(&hunted(rotor).unwrap_err(), &["angle reaches", "nothing depends on angle"], &["looks false"]);

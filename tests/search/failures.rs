@@ -39,6 +39,22 @@ fn an_undefined_expression_is_named_with_its_argument() {
 }
 
 #[test]
+fn so_is_one_in_a_jump_a_bound_or_the_objective() {
+    let cases = [
+        ("period = 1\njump = [{ at = 0.5, set.x = 'ln(x - 0.7)' }]", "`ln(x - 0.7)`"),
+        ("horizon = 3\ndefinitions.q = 'sqrt(x)'\nsafe.q = [0, 2]", "`sqrt(x)`"),
+        ("horizon = 3\ndefinitions.q = 'ln(x)'\ntarget.q = [-inf, 2]", "`ln(x)`"),
+        ("horizon = 3\nobjective.maximize = 'sqrt(x)'", "`sqrt(x)`"),
+    ];
+    let mut options = patient();
+    options.any_claim = true;
+    for (rest, expression) in cases {
+        let problem = parse(&format!("dynamics.x = '-1 - x'\ninitial.center.x = 1\n{rest}"));
+        fails(&problem, &options, Undefined, &[expression, "on the trajectory from (x = 1)"]);
+    }
+}
+
+#[test]
 fn a_second_attractor_makes_the_claim_false() {
     scalar_fails("x - x^3", "initial.box.x = [-0.2, 1.5]", LooksFalse, &["from (x = -0.2)", "through (x = -1)"]);
     let pushed = "initial.center.x = 1\ndisturbance.bounds.w = [-0.5, 0.5]";

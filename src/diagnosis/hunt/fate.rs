@@ -120,7 +120,7 @@ impl Hunt<'_> {
             (None, None) => {}
         }
         let is_used = system.tapes().flat_map(|tape| &tape.nodes).any(|node| node.op == Op::Variable(state));
-        let remedy = match is_used {
+        let remedy = match is_used || system.states.len() == 1 {
             true => format!("make sure that something holds {name} back, or {}", redesign(system)),
             false => format!("nothing depends on {name}, so drop it from [dynamics] and [initial]"),
         };

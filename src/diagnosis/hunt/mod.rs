@@ -18,9 +18,11 @@ mod superpose;
 mod survey;
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
-use super::domain::{is_at_root, of_stall};
+use super::advice::{either, shrink};
+use super::domain::{is_at_root, of_stall, undefined_quantity};
 use super::structure::Obstacle;
 use super::text::with_digits;
 use crate::check::Stage;
@@ -31,7 +33,7 @@ use crate::simulation::{
 use crate::{Failure, FailureKind};
 use case::{Case, wide_axes};
 use limit::{Limit, Peak, When};
-use run::{Plan, Run, step_costs};
+use run::{Plan, Run, step_costs, watched};
 use survey::{Sample, Survey};
 
 /// The work of a quick and of a thorough survey, in about nanoseconds, and the least number of runs that share it.
@@ -64,6 +66,7 @@ struct Notes {
     is_settled: bool,
     is_stalled: bool,
     drifts: bool,
+    lapses: Vec<Option<Stall>>,
 }
 
 /// The hunt for a counterexample, and what it has learnt so far. Nothing that it finds is a proof.
@@ -80,6 +83,8 @@ pub struct Hunt<'a> {
     obstacle: Option<Obstacle>,
     /// A trajectory that stalled beside a root of 0, which some rules can prove and rounding cannot follow.
     undefined: Option<Failure>,
+    /// The name of each bounded quantity or objective that was undefined on some trajectory, and the failure for that.
+    lapses: BTreeMap<String, Failure>,
     is_thorough: bool,
     deadline: Instant,
 }
@@ -88,9 +93,20 @@ impl<'a> Hunt<'a> {
     pub fn new(system: &'a System) -> Self {
         let limits = Limit::all(system);
         let (excesses, deadline) = (vec![f64::NEG_INFINITY; limits.len()], Instant::now());
-        let (system, (nominal, obstacle, undefined)) = (Cow::Borrowed(system), Default::default());
+        let (system, (nominal, obstacle, undefined, lapses)) = (Cow::Borrowed(system), Default::default());
         let (is_target_in_doubt, is_thorough) = (false, false);
-        Self { system, limits, excesses, nominal, is_target_in_doubt, obstacle, undefined, is_thorough, deadline }
+        Self {
+            system,
+            limits,
+            excesses,
+            nominal,
+            is_target_in_doubt,
+            obstacle,
+            undefined,
+            lapses,
+            is_thorough,
+            deadline,
+        }
     }
 
     /// The attracting cycle that the centre of the initial set settles on. It is sought once, for the searches and
@@ -166,6 +182,11 @@ impl<'a> Hunt<'a> {
         self.undefined.clone()
     }
 
+    /// The failure, if a bounded quantity or the objective was undefined on some trajectory.
+    pub(super) fn lapse(&self, name: &str) -> Option<Failure> {
+        self.lapses.get(name).cloned()
+    }
+
     /// The lowest and highest value seen of a bounded quantity, at each end that is finite.
     pub(super) fn reached(&self, part: &str, name: &str) -> [Option<f64>; 2] {
         [-1.0, 1.0].map(|sign| {
@@ -227,6 +248,7 @@ impl<'a> Hunt<'a> {
                 is_stalled: run.stall.is_some(),
                 drifts: run.drift().is_some(),
                 end: run.end.clone(),
+                lapses: run.lapses.clone(),
             };
             let is_decisive = limits.iter().zip(&peaks).any(is_clear)
                 || run.stall.as_ref().is_some_and(|stall| !is_at_root(system, stall));
@@ -245,6 +267,7 @@ impl<'a> Hunt<'a> {
             }
         }
         let samples = survey.samples;
+        self.note_lapses(&samples);
         for (k, (limit, excess)) in self.limits.iter().zip(&mut self.excesses).enumerate() {
             let counted = samples.iter().filter(|sample| limit.when != When::Eventually || sample.notes.is_settled);
             *excess = counted.fold(*excess, |highest, sample| highest.max(sample.scores[k]));
@@ -257,6 +280,16 @@ impl<'a> Hunt<'a> {
             }
         }
         Ok(samples)
+    }
+
+    fn note_lapses(&mut self, samples: &[Sample<Notes>]) {
+        let system = &*self.system;
+        for (k, (name, tape)) in watched(system).enumerate() {
+            let failure = samples.iter().find_map(|Sample { case, notes, .. }| {
+                undefined_quantity(&case.pinned(system), tape, notes.lapses[k].as_ref()?, &case.trajectory(system))
+            });
+            self.lapses.extend(failure.map(|failure| (name.to_owned(), failure)));
+        }
     }
 
     /// Runs a case finely, and fails if it breaks a limit by some time, diverges or meets an undefined operation.
@@ -281,7 +314,11 @@ impl<'a> Hunt<'a> {
                 }
             });
         }
-        run.stall.as_ref().map_or(Ok(()), |stall| self.stalled(stall, &whose))?;
+        // The nominal case has had its turn, so if another diverges, only part of the sets is at fault.
+        let narrower = shrink(system, true).filter(|_| growth.is_some() && *case != Case::nominal(system));
+        let advised =
+            |failure: Failure| Failure { advice: either([narrower, Some(failure.advice.clone())]), ..failure };
+        run.stall.as_ref().map_or(Ok(()), |stall| self.stalled(stall, &whose)).map_err(advised)?;
         Ok(run)
     }
 

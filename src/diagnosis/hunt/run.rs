@@ -6,7 +6,7 @@ use super::DEAREST_STRIDE;
 use super::explicit::Explicit;
 use super::limit::{Limit, Peak, When};
 use crate::certificate::Span;
-use crate::problem::{Scope, System};
+use crate::problem::{Goal, Scope, System, Tape};
 use crate::simulation::{Flow, Integrator, Stall, Vector};
 
 /// The tolerance, and the fewest steps in a period, of a run that looks for a breach and of one that confirms it.
@@ -42,6 +42,12 @@ pub fn step_costs(system: &System) -> [f64; 2] {
     [explicit, 15e3 + 20.0 * explicit + 8.0 * operations * width + 25.0 * states.powi(3)]
 }
 
+/// The name and the tape of each `safe` bound, each `target` bound, and any objective that is a mean.
+pub fn watched(system: &System) -> impl Iterator<Item = (&str, &Tape)> {
+    let mean = if let Some(Goal::Mean { value, .. }) = &system.objective { Some(("objective", value)) } else { None };
+    system.safe.iter().chain(&system.target).map(|bound| (bound.name.as_str(), &bound.value)).chain(mean)
+}
+
 /// What to follow, and for how long.
 #[derive(Clone, Copy)]
 pub struct Plan<'a> {
@@ -65,6 +71,8 @@ pub struct Run {
     records: Vec<Record>,
     /// For each limit, about when it was first passed.
     pub crossings: Vec<Option<f64>>,
+    /// For each quantity that is [`watched`], where it was first undefined.
+    pub lapses: Vec<Option<Stall>>,
     /// The state at the end of the last period.
     pub end: Vector,
     pub is_settled: bool,
@@ -81,6 +89,7 @@ struct Recorder<'a> {
     /// The last value at each limit while that applied.
     previous: Vec<Peak>,
     crossings: Vec<Option<f64>>,
+    lapses: Vec<Option<Stall>>,
     /// When the period started.
     elapsed: f64,
 }
@@ -93,10 +102,13 @@ impl Recorder<'_> {
     }
 
     fn visit(&mut self, segment: usize, phase: f64, state: &[f64], is_horizon: bool) {
-        for (flow, value) in &mut self.quantities {
-            flow.evaluate(segment, phase, state, self.symbols, std::slice::from_mut(value));
-        }
         let time = self.elapsed + phase;
+        for ((flow, value), lapse) in self.quantities.iter_mut().zip(&mut self.lapses) {
+            flow.evaluate(segment, phase, state, self.symbols, std::slice::from_mut(value));
+            if !value.is_finite() && lapse.is_none() && state.iter().all(|x| x.is_finite()) {
+                *lapse = Some(Stall { time, segment, state: Vector::from_column_slice(state) });
+            }
+        }
         for (k, limit) in self.limits.iter().enumerate() {
             let now = limit.peak(self.quantities[limit.quantity].1, time);
             let applies = match limit.when {
@@ -198,18 +210,25 @@ impl Plan<'_> {
             peaks: vec![Peak::NONE; limits.len()],
             ranges: vec![[f64::INFINITY, f64::NEG_INFINITY]; start.len()],
         };
-        let bounds = system.safe.iter().chain(&system.target);
         let mut recorder = Recorder {
             limits,
             symbols,
-            quantities: bounds.map(|bound| (Flow::of_tape(system, &bound.value), 0.0)).collect(),
+            quantities: watched(system).map(|(_, tape)| (Flow::of_tape(system, tape), 0.0)).collect(),
+            lapses: watched(system).map(|_| None).collect(),
             record: blank.clone(),
             previous: blank.peaks.clone(),
             crossings: vec![None; limits.len()],
             elapsed: 0.0,
         };
-        let mut run =
-            Run { records: Vec::new(), crossings: Vec::new(), end: start, is_settled: false, stall: None, work: 0.0 };
+        let mut run = Run {
+            records: Vec::new(),
+            crossings: Vec::new(),
+            lapses: Vec::new(),
+            end: start,
+            is_settled: false,
+            stall: None,
+            work: 0.0,
+        };
         let (mut recent, [explicit_cost, implicit_cost]) = (Vec::new(), step_costs(system));
         loop {
             recent.push(run.end.clone());
@@ -235,7 +254,7 @@ impl Plan<'_> {
             recorder.elapsed = run.records.len() as f64 * period;
             let is_spent = run.records.len() >= self.periods || run.work >= self.work || Instant::now() > self.deadline;
             if is_horizon || run.is_settled || is_stopped || is_spent {
-                return Run { crossings: recorder.crossings, ..run };
+                return Run { crossings: recorder.crossings, lapses: recorder.lapses, ..run };
             }
         }
     }
