@@ -29,7 +29,7 @@ FOLDERS = {
     "certificates": 0,
 }
 # The second checker's time is roughly in proportion to a file's weight. See `weight`.
-BUDGET = 50_000_000
+BUDGET = 45_000_000
 
 
 def weight(path: Path) -> int:

@@ -110,9 +110,9 @@ class Run:
             [item.integer(0, 255) for item in members["precision"].items(2)],
             members["kinks"],
             self.section.centre,
-            read_family(members["center"], system.n, count, flows),
-            Shaping.read(members["shape"], self.section.shape, count, flows),
-            Shaping.read(gaps, self.gaps, count, flows) if gaps and self.gaps else None,
+            read_family(members["center"], system.n, count),
+            Shaping.read(members["shape"], self.section.shape, count),
+            Shaping.read(gaps, self.gaps, count) if gaps and self.gaps else None,
             self.in_cycle,
         )
         self.section, self.gaps = step.last, step.gaps.last if step.gaps else None

@@ -30,9 +30,9 @@ class Shaping:
     precision: int
 
     @staticmethod
-    def read(node: Node, first: Shape, symbols: int, flows: bool) -> "Shaping":
+    def read(node: Node, first: Shape, symbols: int) -> "Shaping":
         members = node.fields("matrix weights precision")
-        curves = read_family(members["matrix"], sum(map(len, first)), symbols, flows)
+        curves = read_family(members["matrix"], sum(map(len, first)), symbols)
         return Shaping(first, curves, members["weights"], members["precision"].integer(0, 255))
 
     @property
@@ -119,7 +119,7 @@ class Step:
                 except RejectionError:
                     if effort is EFFORTS[-1]:
                         raise
-            view = self._view(forms, self.in_cycle)
+            view = self._view(setting, self.in_cycle)
             wants_end = self.system.has_horizon or isinstance(self.system.objective, dict)
             if self.jump is None and not (self.ends_period and wants_end):
                 return view, None
@@ -128,7 +128,7 @@ class Step:
                 setting, tube=self.last, time=time, gaps=self.gaps.last if self.gaps else None
             )
             tight = self.in_cycle or self.jump is None
-            return view, self._view(self._linearise(end, EFFORTS[0]), tight)
+            return view, self._view(end, tight)
 
     def _setting(self) -> Setting:
         start = self.segment.start + self.segment.length * self.fractions[0]
@@ -227,8 +227,10 @@ class Step:
                         parts[i][j].append(-a.times(column[j], share * ends[i] * ends[j]))
         return [[add(entry) for entry in row] for row in parts]
 
-    def _view(self, forms: Linearisation, tight: bool) -> View:
-        system, tube, gaps = self.system, forms.setting.tube, forms.setting.gaps
+    def _view(self, setting: Setting, tight: bool) -> View:
+        system, tube, gaps = self.system, setting.tube, setting.gaps
+        # The step's `precision` suits its field, and may be too low for a bound or the objective.
+        forms = Linearisation(setting, 2.0**-22, 2.0**-14, careful=False)
         found: dict[Op, Range] = {}
         for op in dict.fromkeys(system.quantities):
             bounds = [b for b in system.safe + system.target if b.op is op]

@@ -49,7 +49,7 @@ class Curve:
         return Model.gather(keys.ravel(), values.ravel(), pad(first.error + rounding))
 
 
-def read_family(node: Node, count: int, symbols: int, moving: bool) -> list[Curve]:
+def read_family(node: Node, count: int, symbols: int) -> list[Curve]:
     """`count` polynomials in the first few symbols."""
     members = node.fields("terms exponents values")
     keys = []
@@ -64,7 +64,7 @@ def read_family(node: Node, count: int, symbols: int, moving: bool) -> list[Curv
     ):
         rows = [[x.integer(1 - 2**53, 2**53 - 1) for x in row.items()] for row in values.items()]
         width = max([1, *map(len, rows)])
-        fits = len(rows) <= len(keys) and width <= (15 if moving else 1)
+        fits = len(rows) <= len(keys) and width <= 15
         values.check(fits, "length", "has too many coefficients")
         table = np.array([row + [0] * (width - len(row)) for row in rows], dtype=np.float64)
         table = np.ldexp(table.reshape(-1, width), exponent.integer(-900, 900))
@@ -78,7 +78,7 @@ def triangle(entries: list[Model]) -> Shape:
 
 
 def read_shape(node: Node, n: int, symbols: int) -> Shape:
-    return triangle([c.last for c in read_family(node, n * (n + 1) // 2, symbols, False)])
+    return triangle([c.last for c in read_family(node, n * (n + 1) // 2, symbols)])
 
 
 def exceeds(outer: Shape, factor: arb, inner: Shape) -> bool:
@@ -96,7 +96,7 @@ class Section:
     @staticmethod
     def read(node: Node, n: int, symbols: int) -> "Section":
         members = node.fields("center shape")
-        centre = [curve.last for curve in read_family(members["center"], n, symbols, False)]
+        centre = [curve.last for curve in read_family(members["center"], n, symbols)]
         return Section(centre, read_shape(members["shape"], n, symbols))
 
     def half(self, variable: int, sign: int) -> "Section":
