@@ -11,7 +11,7 @@ use crate::check::{Reason, recast};
 use crate::problem::{Scope, Statement, System};
 use crate::search::faces;
 use crate::search::found::Found;
-use crate::search::polynomial::{self, Effort};
+use crate::search::polynomial::{self, Effort, Miss};
 use crate::simulation::{short_lap, with_natural_period};
 
 /// The most radians by which a lightly damped mode turns in a lap that the search chooses. The lap's map then varies
@@ -29,6 +29,8 @@ pub struct Pool<'a> {
     system: System,
     deadline: Instant,
     kept: Vec<Found>,
+    /// Whether the first attempt by polynomials ran out of work, if it has been made.
+    pub is_dear: Option<bool>,
 }
 
 /// The scale of the period, where the problem leaves it free.
@@ -48,7 +50,7 @@ fn scale(system: &System, deadline: Instant) -> f64 {
 impl<'a> Pool<'a> {
     pub fn new(statement: &'a Statement, system: &System, deadline: Instant) -> Self {
         let scale = scale(system, deadline);
-        Self { statement, scale, system: system.with_scale(scale), deadline, kept: Vec::new() }
+        Self { statement, scale, system: system.with_scale(scale), deadline, kept: Vec::new(), is_dear: None }
     }
 
     /// All of some arguments together.
@@ -92,7 +94,9 @@ impl<'a> Pool<'a> {
     }
 
     pub fn by_polynomials(&mut self, effort: Effort) -> Option<Certified> {
-        self.offer(polynomial::prove(&self.system, effort, self.deadline).ok()?)
+        let found = polynomial::prove(&self.system, effort, self.deadline);
+        self.is_dear.get_or_insert(matches!(found, Err(Miss::Spent)));
+        self.offer(found.ok()?)
     }
 
     /// By polynomials in the logarithms of the populations, if the system has any.

@@ -97,14 +97,15 @@ impl<'a> Search<'a> {
         for strategy in STRATEGIES {
             let is_version_1 = matches!(strategy.method, Method::Tubes(_));
             let is_wanted = if loose.is_some() {
-                !is_version_1 && strategy.from == Persistence::Quick
+                !is_version_1 && !matches!(strategy.method, Method::Adjoint) && strategy.from == Persistence::Quick
             } else {
                 strategy.from <= self.persistence
             };
+            let is_dear = self.pool.as_ref().is_some_and(|pool| pool.is_dear == Some(true));
             if Instant::now() > self.deadline {
                 break;
             } else if is_wanted
-                && strategy.suits(self.system, self.options.rule)
+                && strategy.suits(self.system, self.options.rule, is_dear)
                 && let Some(certified) = self.attempt(strategy.method)?
             {
                 let ranges = &certified.verdict.proved().always[..self.system.states.len()];

@@ -34,6 +34,9 @@ pub enum When {
     /// The user has chosen rule `euler`, or has not.
     Euler,
     NotEuler,
+    /// The first attempt by polynomials ran out of work, or it did not.
+    Dear,
+    NotDear,
 }
 
 /// How far down the table a search goes.
@@ -60,15 +63,17 @@ const fn tubes(shape: Shape, margin: f64, cells: usize) -> Method {
 
 pub const FIRST_BALLS: Recipe = Recipe { shape: Shape::Balls { rate_weight: 0.0 }, margin: 0.05, cells: 16 };
 
-/// A hundred million units of work take about a second.
+/// Two hundred million units of work take about a second.
 const FIRST: Effort =
-    Effort { tolerance: 1e-2, lenience: 100.0, focus: None, is_strict: true, splits: 0, work: 700_000_000 };
-const SPLITTING: Effort = Effort { tolerance: 3e-3, lenience: 10.0, splits: 3, work: 900_000_000, ..FIRST };
+    Effort { tolerance: 1e-2, lenience: 100.0, focus: None, is_strict: true, splits: 0, work: 600_000_000 };
+const COARSE: Effort = Effort { tolerance: 4e-2, lenience: 25.0, work: 2_500_000_000, ..FIRST };
+const SPLITTING: Effort = Effort { lenience: 25.0, splits: 4, work: 3_000_000_000, ..FIRST };
 const HELPING: Effort = Effort { tolerance: 3e-3, lenience: 10.0, is_strict: false, work: 400_000_000, ..FIRST };
-const LAST: Effort = Effort { tolerance: 1e-3, lenience: 30.0, splits: 6, work: 20_000_000_000, ..FIRST };
+const LAST: Effort = Effort { tolerance: 1e-3, lenience: 30.0, splits: 6, work: 50_000_000_000, ..FIRST };
+const LAST_COARSE: Effort = Effort { splits: LAST.splits, work: LAST.work, ..COARSE };
 
 #[rustfmt::skip]
-pub const STRATEGIES: [Strategy; 20] = {
+pub const STRATEGIES: [Strategy; 23] = {
     use {Method::*, Persistence::*, Shape::*, When::*};
     [
         Strategy { method: tubes(Ellipsoids, 0.012, 16),                   when: Narrow,    from: Quick },
@@ -81,16 +86,19 @@ pub const STRATEGIES: [Strategy; 20] = {
         Strategy { method: Hunt,                                           when: Always,    from: Brief },
         Strategy { method: Logarithms(FIRST),                              when: Always,    from: Brief },
         Strategy { method: tubes(Ellipsoids, 0.012, 200),                  when: Always,    from: Brief },
-        Strategy { method: Faces(1),                                       when: Always,    from: Full },
-        Strategy { method: Polynomials(SPLITTING),                         when: Always,    from: Full },
-        Strategy { method: Polynomials(HELPING),                           when: Always,    from: Full },
-        Strategy { method: Focusing(HELPING),                              when: Always,    from: Full },
+        Strategy { method: Faces(1),                                       when: Bounds,    from: Full },
+        Strategy { method: Polynomials(COARSE),                            when: Dear,      from: Full },
+        Strategy { method: Faces(1),                                       when: NotBounds, from: Full },
+        Strategy { method: Polynomials(SPLITTING),                         when: NotDear,   from: Full },
+        Strategy { method: Polynomials(HELPING),                           when: NotDear,   from: Full },
+        Strategy { method: Focusing(HELPING),                              when: NotDear,   from: Full },
         Strategy { method: Tubes(FIRST_BALLS),                             when: NotEuler,  from: Brief },
         Strategy { method: tubes(Balls { rate_weight: 2.0 }, 0.04, 200),   when: Always,    from: Brief },
         Strategy { method: Faces(2),                                       when: Always,    from: Full },
         Strategy { method: tubes(ReaimedEllipsoids, 0.004, 4096),          when: Always,    from: Brief },
         Strategy { method: tubes(Balls { rate_weight: 5.0 }, 0.012, 4096), when: Euler,     from: Brief },
-        Strategy { method: Polynomials(LAST),                              when: Always,    from: Full },
+        Strategy { method: Polynomials(LAST),                              when: NotDear,   from: Full },
+        Strategy { method: Polynomials(LAST_COARSE),                       when: Dear,      from: Full },
     ]
 };
 
@@ -101,7 +109,7 @@ fn has_wide_constant(system: &System) -> bool {
 }
 
 impl Strategy {
-    pub fn suits(self, system: &System, rule: Rule) -> bool {
+    pub fn suits(self, system: &System, rule: Rule, is_dear: bool) -> bool {
         let is_possible = match self.method {
             Method::Tubes(Recipe { shape, .. }) => {
                 let own = if matches!(shape, Shape::Balls { .. }) { Rule::Euler } else { Rule::Ellipsoid };
@@ -119,6 +127,7 @@ impl Strategy {
                 When::Always => true,
                 When::Narrow => rule != Rule::Auto || !has_wide_constant(system),
                 When::Bounds | When::NotBounds => (system.scope == Scope::Bounds) == (self.when == When::Bounds),
+                When::Dear | When::NotDear => is_dear == (self.when == When::Dear),
                 When::Euler | When::NotEuler => (rule == Rule::Euler) == (self.when == When::Euler),
             }
     }

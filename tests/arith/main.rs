@@ -1,6 +1,7 @@
 //! The arithmetic's one contract: every enclosure holds the exact value.
 
 mod bernstein;
+mod chebyshev;
 mod decimals;
 mod elementary;
 mod exact;

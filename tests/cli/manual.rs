@@ -41,7 +41,7 @@ fn run_session(folder: &Folder, session: &str) {
 /// Runs a page in a folder that has the examples, and counts its commands.
 fn run_page(page: &str) -> usize {
     let folder = Folder::new();
-    for part in ["examples", "examples/refuse", "examples/stretch"] {
+    for part in ["examples", "examples/refuse", "examples/stretch", "examples/tolerances"] {
         for path in shipped(part).read_dir().unwrap().map(|entry| entry.unwrap().path()).filter(|path| path.is_file()) {
             folder.write(&format!("{part}/{}", path.file_name().unwrap().display()), fs::read(&path).unwrap());
         }

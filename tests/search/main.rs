@@ -12,3 +12,4 @@ mod failures;
 mod features;
 mod margins;
 mod random;
+mod tolerances;

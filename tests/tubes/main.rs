@@ -1,10 +1,11 @@
-//! Hostile trajectories stay in the tube of every shipped certificate.
+//! Hostile trajectories stay in the tube of every shipped certificate, or of those in the folder `TUBECERT_CERTIFICATES`.
 //!
 //! They come from a floating-point integrator that shares only the compiled equations with the checker.
 #![cfg(feature = "full")]
 
 mod edge;
 mod interior;
+mod reached;
 #[allow(dead_code)]
 #[path = "../cli/written.rs"]
 mod written;
@@ -38,9 +39,8 @@ fn checked(path: &Path) -> Verdict {
 
 #[test]
 fn no_trajectory_leaves_a_shipped_tube() {
-    let paths = certificates(shipped("certificates"));
-    assert!(!paths.is_empty());
-    paths.par_iter().for_each(|path| {
+    let paths = certificates(std::env::var_os("TUBECERT_CERTIFICATES").map_or(shipped("certificates"), PathBuf::from));
+    let compared = paths.par_iter().map(|path| {
         let (verdict, name) = (checked(path), path.display().to_string());
         let is_first_version = matches!(verdict.stored(), Versioned::One(_));
         if is_first_version {
@@ -49,7 +49,9 @@ fn no_trajectory_leaves_a_shipped_tube() {
         if !is_first_version || verdict.system().constants > 0 {
             assert_eq!(interior::escape(&verdict, 1.0), None, "{name}");
         }
+        reached::assert_held(&verdict, path.file_name().unwrap().to_str().unwrap().trim_end_matches(".cert.json"))
     });
+    assert!(compared.sum::<usize>() > 100);
 }
 
 #[test]

@@ -3,8 +3,12 @@
 use super::{Meter, Poly, Term, VARIABLES, padded};
 use crate::arith::{Interval, larger};
 
-/// The most halvings for one extreme.
-const HALVINGS: usize = 48;
+/// The most halvings for one extreme. After the first few, a result within so many tolerances will do.
+const HALVINGS: usize = 300;
+const FIRST_HALVINGS: usize = 48;
+const LATE_TOLERANCES: f64 = 30.0;
+/// The share of the tolerance that each halving may drop. It leaves the higher degrees tiny.
+const PRUNING_SHARE: f64 = 0.04;
 
 /// An upper bound, and a guess at where the polynomial is highest.
 #[derive(Clone, Copy, Debug)]
@@ -69,13 +73,13 @@ impl Part {
     }
 
     /// The halves along the variable in which the polynomial bends most.
-    fn halves(&self, meter: &Meter) -> [Self; 2] {
+    fn halves(&self, allowance: f64, meter: &Meter) -> [Self; 2] {
         let slopes = slopes(&self.poly);
         let k = (0..VARIABLES).max_by(|&a, &b| slopes[a].1.total_cmp(&slopes[b].1)).unwrap_or(0);
         [-1.0, 1.0].map(|side: f64| {
             let (mut middle, mut half) = (self.middle, self.half);
             (middle[k], half[k]) = (middle[k] + 0.5 * side * half[k], 0.5 * half[k]);
-            Self::new(self.poly.half(k, side > 0.0, meter), middle, half, meter)
+            Self::new(self.poly.half(k, side > 0.0, meter).pruned(allowance), middle, half, meter)
         })
     }
 }
@@ -90,12 +94,13 @@ impl Poly {
         let whole = Part::new(self.clone().pruned(0.25 * tolerance), [0.0; VARIABLES], [1.0; VARIABLES], meter);
         whole.look(&mut highest);
         let mut parts = vec![whole];
-        for _ in 0..HALVINGS {
+        for halvings in 0..HALVINGS {
             let Some(top) = (0..parts.len()).max_by(|&a, &b| parts[a].bound.total_cmp(&parts[b].bound)) else { break };
-            if parts[top].bound <= enough.max(highest.seen + tolerance + self.error) {
+            let slack = tolerance * if halvings < FIRST_HALVINGS { 1.0 } else { LATE_TOLERANCES };
+            if parts[top].bound <= enough.max(highest.seen + slack + self.error) {
                 break;
             }
-            for half in parts.swap_remove(top).halves(meter) {
+            for half in parts.swap_remove(top).halves(PRUNING_SHARE * tolerance, meter) {
                 half.look(&mut highest);
                 parts.push(half);
             }

@@ -14,6 +14,9 @@ use crate::check::Reason;
 use crate::check::rejection::{length_is, well_formed};
 use crate::problem::Tape;
 
+/// Each entry of a join's matrix may lose this many times the share that its precision names.
+const JOIN_CUTS: f64 = 32.0;
+
 /// A vector of polynomials, by its entries that are not 0.
 pub type Column<'a> = Vec<(usize, &'a Poly)>;
 
@@ -167,17 +170,20 @@ pub fn rows<'a>(tape: &Tape, linear: &'a Linear) -> Vec<&'a [(usize, Poly)]> {
 }
 
 /// Whether `inner` lies in `outer` shrunk by `fill`: `fill^2 Q > Q_inner / (1 - k) + d d^T / k`, where `d` is the
-/// difference of the centres.
+/// difference of the centres. That is a Schur complement, so the matrix is bordered by `d` and `k` instead. It is then
+/// linear in `d`, and far less is lost between its terms.
 pub fn lies_in(inner: &Section, outer: &Section, fill: f64, join: Join, meter: &Meter) -> bool {
-    let differences: Vec<Poly> = inner.center.iter().zip(&outer.center).map(|(a, b)| a.plus(-1.0, b, meter)).collect();
-    let (states, weight) = (differences.len(), Interval::point(join.weight));
+    let (states, weight) = (outer.center.len(), Interval::point(join.weight));
     let are_in_range = 0.0 < join.weight && join.weight < 1.0 && 0.0 < fill && fill <= 1.0;
-    are_in_range
-        && Assembly::new(states, &outer.shape, share(join.precision), meter)
-            .add(Interval::point(fill).square(), &outer.shape)
-            .add(Interval::ONE / (weight - 1.0), &inner.shape)
-            .less_outer(Interval::ONE / weight, &differences.iter().enumerate().collect::<Vec<_>>())
-            .is_positive()
+    let mut room = Assembly::new(states, &outer.shape, share(join.precision), meter);
+    room.add(Interval::point(fill).square(), &outer.shape).add(Interval::ONE / (weight - 1.0), &inner.shape);
+    let differences = inner.center.iter().zip(&outer.center).map(|(a, b)| a.plus(-1.0, b, meter));
+    let bordered = room.finish().into_iter().chain(differences).chain([weight.into()]);
+    // A thin section has far more terms than matter beside a wide one.
+    let scales = [&room.scales[..], &[(share(join.precision) * join.weight).sqrt()]].concat();
+    let pruned =
+        triangle(states + 1).zip(bordered).map(|((i, j), entry)| entry.pruned(JOIN_CUTS * scales[i] * scales[j]));
+    are_in_range && is_positive(states + 1, pruned.collect(), meter)
 }
 
 /// Whether `factor^2 outer > inner`.

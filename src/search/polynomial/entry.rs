@@ -29,6 +29,8 @@ const DEAR_STEP: f64 = 1e6;
 const MOST_SWELL: f64 = 0.1;
 /// A run to a horizon is given up if, at the pace of its last step, it would need this many times its work.
 const HOPELESS: f64 = 2.0;
+/// But it first uses its work divided by this, since a step beside a kink may be very short.
+const PATIENCE: u64 = 8;
 /// The most bytes in the steps of an entry.
 const MAX_BYTES: usize = 24 << 20;
 /// A symbol is cut once it has this degree, which the checker's products would soon outgrow. When a step fails, this one will do.
@@ -156,27 +158,14 @@ impl Front {
                 _ => MOST_SWELL * stride.size / (swell.abs() * job.effort.tolerance),
             };
             let ahead = stride.work as f64 * (1.0 - place.to) / (place.to - place.from.fraction);
-            if job.system.scope == Scope::Horizon && ahead > HOPELESS * job.effort.work as f64 {
+            if job.system.scope == Scope::Horizon
+                && ahead > HOPELESS * job.effort.work as f64
+                && job.work.spent() > job.effort.work / PATIENCE
+            {
                 return Err(Miss::Spent);
             }
             self.lenience = (self.lenience * dearness.clamp(0.5, 9.0).sqrt()).min(most).clamp(1.0, job.effort.lenience);
         }
-        trace!(
-            "entry {:?} {}+{}:{:.4} z {:.2e} nl {:.2} len {:.1} swell {:.2} terms {} {} digits {:?} {} work {}",
-            self.path.len(),
-            self.clock.period,
-            self.clock.segment,
-            place.to,
-            stride.size,
-            shaped.nonlinearity,
-            self.lenience,
-            self.swelling,
-            stride.course.family.terms.len(),
-            shaped.shaping.matrix.terms.len(),
-            stride.course.precision,
-            shaped.shaping.precision,
-            job.work.spent() / 1000
-        );
         let is_disturbed = job.system.uncertain.len() > job.system.constants;
         if stride.size > RUNAWAY * (self.section.center.len() as f64).sqrt()
             || self.swelling > if is_disturbed { MOST_SWELLING } else { 0.5 * MOST_SWELLING }

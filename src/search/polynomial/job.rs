@@ -59,8 +59,17 @@ impl Job<'_> {
         self.work.spend(units).map_err(|_| Miss::Spent)
     }
 
+    /// Runs a task that may do only this much work. The outer result fails if the whole job must stop.
+    pub fn within<T>(&self, most: u64, task: impl FnOnce(Job) -> Result<T, Miss>) -> Result<Result<T, Miss>, Miss> {
+        let effort = Effort { work: most.min(self.effort.work), ..self.effort };
+        let work = &Work::new(effort.work);
+        let result = task(Job { effort, work, ..*self });
+        self.spend(work.spent()).map(|()| result)
+    }
+
     /// Runs a task whose polynomials become undefined after about `room` units of work.
     pub fn metered<T>(&self, room: u64, task: impl FnOnce(&Meter) -> T) -> Result<T, Miss> {
+        let room = room.min(self.effort.work);
         let meter = Meter::with_room(room);
         let before = meter.count();
         let result = task(&meter);

@@ -5,14 +5,7 @@
 //! [`entry`] leads the initial set into them or to the horizon. [`cell`] puts those together, and this file splits the constants
 //! where that fails.
 
-macro_rules! trace {
-    ($($all:tt)*) => { if std::env::var_os("POLY").is_some() { eprintln!("[{:.2}] {}", crate::search::polynomial::BEGUN.elapsed().as_secs_f64(), format!($($all)*)); } };
-}
-macro_rules! deep {
-    ($($all:tt)*) => { if std::env::var_os("DEEP").is_some() { eprintln!("[   {}", format!($($all)*)); } };
-}
-static BEGUN: std::sync::LazyLock<Instant> = std::sync::LazyLock::new(Instant::now);
-
+mod arrival;
 mod blame;
 mod cell;
 mod entry;
@@ -49,9 +42,11 @@ const REFINEMENT: f64 = 4.0;
 /// A disturbance is the likelier cause than the tolerance, so an attempt with one is repeated only within this much work.
 const CHEAP_WORK: u64 = 15_000_000;
 
+/// A cell that may still be split gets the attempt's work divided by this.
+const CELL_DIVISOR: u64 = 5;
+
 /// An argument for the system, which may fall short of its requirements.
 pub fn prove(system: &System, effort: Effort, deadline: Instant) -> Result<Found, Miss> {
-    trace!("attempt {effort:?} period {}", system.period.middle());
     if system.states.len() > MAX_STATES {
         return Err(Miss::Spent);
     }
@@ -63,18 +58,18 @@ pub fn prove(system: &System, effort: Effort, deadline: Instant) -> Result<Found
         } else {
             cover(job, effort.splits)
         };
-        trace!(
-            "result {:?}, work {}",
-            found.as_ref().map(|found| requirements(system, &found.findings)),
-            job.work.spent() / 1000
-        );
         let may_be_own_fault = match &found {
             Ok(found) => requirements(system, &found.findings).is_err(),
             Err(miss) => matches!(miss, Miss::Growth | Miss::Short | Miss::Steps),
         };
         let is_disturbed = system.uncertain.len() > system.constants;
         let is_cheap = work.spent() < if is_disturbed { CHEAP_WORK } else { effort.work / 2 };
-        if retries == 0 || !(effort.is_strict && may_be_own_fault && is_cheap) {
+        if retries == 0
+            || !(effort.is_strict
+                && (effort.splits == 0 || system.scope == Scope::Horizon)
+                && may_be_own_fault
+                && is_cheap)
+        {
             return found;
         }
         effort = Effort { tolerance: effort.tolerance / REFINEMENT, lenience: effort.lenience.sqrt().sqrt(), ..effort };
@@ -94,17 +89,13 @@ fn cover(job: Job, splits: usize) -> Result<Found, Miss> {
     let orbit = find_orbit(system, initial_center(system), Some(job.deadline));
     let orbit = orbit.map_err(|why| if matches!(why, NoOrbit::TimedOut) { Miss::Late } else { Miss::NoCycle })?;
     let samples = samples(job, &symbols, &orbit)?;
-    trace!("samples {}", samples.len());
-    let whole = cell::for_ever(job, &symbols, &orbit, &samples);
-    let is_done = whole.as_ref().map_or_else(
-        |miss| matches!(miss, Miss::Late | Miss::Spent),
-        |found| requirements(system, &found.findings).is_ok(),
-    );
+    let allowed = job.effort.work / if splits > 0 { CELL_DIVISOR } else { 1 };
+    let whole = job.within(allowed, |job| cell::for_ever(job, &symbols, &orbit, &samples))?;
+    let is_done = whole.as_ref().is_ok_and(|found| requirements(system, &found.findings).is_ok());
     let Some(symbol) = most_to_blame(&samples, &orbit.magnitudes).filter(|_| splits > 0 && !is_done) else {
         return whole;
     };
     let constant = symbols.constants[symbol].constant;
-    trace!("split {constant} after {:?}", whole.as_ref().err());
     let [below, above] = system.halves(constant);
     let (below, above) = rayon::join(
         || cover(Job { system: &below, ..job }, splits - 1),

@@ -4,17 +4,15 @@
 //! Its fixed points, with a margin, are fitted by polynomials, and the next lap starts from those.
 
 use super::ground::{Ground, Stored, largest_size};
-use super::lap::{Plans, added, march};
-use crate::arith::chebyshev::Poly;
+use super::lap::{Lap, Plans, added, mismatch};
 use crate::certificate::polynomial::{self as stored, Join, Loop};
 use crate::check::polynomial::section::Section;
-use crate::search::polynomial::floats::{constant, lower, ratio};
+use crate::search::polynomial::floats::ratio;
 use crate::search::polynomial::job::Miss;
 use crate::search::polynomial::join;
 use crate::search::polynomial::pack::Table;
 use crate::search::polynomial::step::Stride;
 use crate::search::polynomial::step::aim::Tolerance;
-use crate::search::polynomial::step::center::Course;
 use crate::search::rounding::to_quantum;
 use crate::simulation::Matrix;
 use crate::simulation::linalg::{congruence, steady_shape};
@@ -84,16 +82,6 @@ struct Terms {
     margin: f64,
 }
 
-/// A shape that holds the distance by which the centre fails to repeat, as the checker bounds it.
-fn mismatch(ground: &Ground, last: &[Poly]) -> Result<Matrix, Miss> {
-    let square =
-        |meter: &_, i: usize| last[i].plus(-1.0, &ground.center.polys[i], meter).bound().powi(2) * last.len() as f64;
-    let squares = ground.job.metered(u64::MAX, |meter| {
-        Matrix::from_fn(last.len(), last.len(), |i, j| if i == j { square(meter, i) } else { 0.0 })
-    })?;
-    Ok(congruence(&ground.inward, &squares))
-}
-
 /// The share of the plans' inflation that makes the widest steady shape least. Plans suit the mean of the shapes, and those
 /// that decay slowest may need less.
 fn best_share(ground: &Ground, sources: &[Matrix], inflation: f64) -> f64 {
@@ -108,36 +96,22 @@ fn best_share(ground: &Ground, sources: &[Matrix], inflation: f64) -> f64 {
     shares.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(most, |(_, share)| share)
 }
 
-/// `guess` is in the ground's coordinates, and `courses` are those of any earlier lap.
+/// Goes on from a first lap.
 pub fn close<L: Load>(
     ground: &Ground,
     tolerance: Tolerance,
-    guess: &Matrix,
-    mut courses: Vec<Course>,
+    mut lap: Lap,
     load: &L,
 ) -> Result<(Closed, L::Joins), Miss> {
-    let (job, stepper, loss) = (ground.job, ground.stepper(tolerance), ground.loss);
-    let mut shape = Stored { polys: constant(&lower(&congruence(&ground.outward, guess))), ..Stored::default() };
+    let (job, loss) = (ground.job, ground.loss);
     let (mut held, mut promised, mut widening) = (None::<Plans>, None::<(Terms, L::Joins)>, 1.0);
     let mut caution = tolerance.caution;
     for laps in 1..=MAX_LAPS {
-        let first = Section { center: ground.center.polys.clone(), shape: shape.polys.clone() };
-        // The lines of kinks suit one shape only.
-        courses.truncate(if job.system.has_kinks && held.is_none() { 0 } else { usize::MAX });
-        let strides = march(ground, stepper, &first, courses, held.as_ref())?;
-        let last = strides.last().ok_or(Miss::Steps)?.last();
+        let (last, Lap { shape, first, strides }) = (lap.last()?, lap);
         let (before, after) = (ground.at_samples(&first.shape), ground.at_samples(&last.shape));
         let (size, mismatch) = (largest_size(&before), mismatch(ground, &last.center)?);
         if let Some((Terms { fill, weight, margin }, joins)) = promised.take() {
             let worst = ground.each(|j| ratio(&after[j], &before[j])).into_iter().fold(0.0, crate::arith::larger);
-            trace!(
-                "lap {laps}: {} steps, size {size:.3e}, ratio-1 {:.3e}, loss {loss:.2e}, mismatch {:.2e}, terms {} {}",
-                strides.len(),
-                worst - 1.0,
-                mismatch.trace().sqrt(),
-                ground.center.family.terms.len(),
-                shape.family.terms.len()
-            );
             if worst < fill * fill * (1.0 - weight)
                 && let Some(join) = join::with_weight(job, [&last, &first], fill, weight, margin * loss)?
             {
@@ -174,21 +148,15 @@ pub fn close<L: Load>(
             let spare = fitted - congruence(&ground.maps[j], fitted) * factor(0.6).powi(2) - source(j, 0.6);
             spare.cholesky().is_some() && (fitted * (1.0 + 0.3 * margin) - &shapes[j]).cholesky().is_some()
         };
-        let joins;
-        (shape, joins) = load.store(&ground.fit_shapes(&shapes, is_good)?, floor)?;
+        let (shape, joins) = load.store(&ground.fit_shapes(&shapes, is_good)?, floor)?;
         let change = largest_size(&shapes) / size;
-        trace!(
-            "  inflation/decay {:.3}, share {share:.2}, change {change:.3}, margin {margin:.3}, weight/left {:.1e} nonlin {:.2}",
-            plans.inflation() / ground.decay,
-            weight / left,
-            strides[0].shaped.nonlinearity
-        );
         // A wider shape would have had smaller weights anyway.
         caution = (if held.is_some() { caution } else { tolerance.caution } * share * change).min(1.0);
         let is_settled =
             change.ln().abs() < SETTLED.ln() || (share < 0.6 && change < SETTLED.powi(2)) || laps >= FREE_LAPS;
         (held, promised) = (is_settled.then_some(plans), Some((Terms { fill, weight, margin }, joins)));
-        courses = strides.into_iter().map(|stride| stride.course).collect();
+        let courses = strides.into_iter().map(|stride| stride.course).collect();
+        lap = Lap::new(ground, tolerance, shape, courses, held.as_ref())?;
     }
     Err(Miss::Open)
 }

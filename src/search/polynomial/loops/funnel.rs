@@ -7,6 +7,7 @@ use super::close::{Closed, Load, close};
 use super::fit::fit;
 use super::gaps::{self, Shrinking, first_factor, worst_ratio};
 use super::ground::{Ground, Stored};
+use super::lap::Lap;
 use crate::arith::chebyshev::Poly;
 use crate::arith::larger;
 use crate::certificate::limits;
@@ -32,8 +33,11 @@ const SOURCE_ROUNDS: usize = 8;
 const MULTIPLE_ROUNDS: usize = 5;
 /// The share of `U` that is kept round, so that it suits every value of the constants.
 const ROUNDNESS: f64 = 0.003;
+/// No multiple is below about this share of the greatest. A shape that varies more is hard to prove positive.
+const LEAST_MULTIPLE: f64 = 0.25;
+const FLAT_MULTIPLE: f64 = 10.0;
 /// The factors by which a fitted shape is grown, until the checker sees the fronts in it.
-const GROWTH: [f64; 5] = [1.015, 1.06, 1.2, 1.6, 3.0];
+const GROWTH: [f64; 4] = [1.025, 1.15, 1.5, 2.5];
 
 /// Some points of a front, from the cycle's centre, and the shape about them.
 struct Cloud {
@@ -54,6 +58,7 @@ pub struct Fronts<'a> {
     /// For each sample.
     clouds: Vec<Vec<Cloud>>,
     limits: Vec<Vec<Limit>>,
+    least_multiple: f64,
     source: Matrix,
 }
 
@@ -77,7 +82,14 @@ fn between(a: &Matrix, b: &Matrix) -> Option<Matrix> {
 }
 
 impl<'a> Fronts<'a> {
-    pub fn new(ground: &'a Ground<'a>, symbols: &Symbols, entry: &'a Branch, cycle: &'a Closed) -> Result<Self, Miss> {
+    /// With `is_flat`, every value of the constants gets the same multiple of `U`.
+    pub fn new(
+        ground: &'a Ground<'a>,
+        symbols: &Symbols,
+        entry: &'a Branch,
+        cycle: &'a Closed,
+        is_flat: bool,
+    ) -> Result<Self, Miss> {
         let (system, constants) = (ground.job.system, ground.cell.constant_symbols);
         let (fronts, corners) = (entry.fronts(), probes(ground.cell.symbols - constants));
         // A first guess needs three digits of each front.
@@ -116,7 +128,8 @@ impl<'a> Fronts<'a> {
             };
             system.safe.iter().map(limit).collect()
         });
-        let mut fronts = Self { ground, entry, cycle, clouds, limits, source: ground.identity() };
+        let least_multiple = if is_flat { FLAT_MULTIPLE } else { LEAST_MULTIPLE };
+        let mut fronts = Self { ground, entry, cycle, clouds, limits, least_multiple, source: ground.identity() };
         fronts.source = fronts.best_source().ok_or(Miss::Open)?;
         Ok(fronts)
     }
@@ -184,12 +197,21 @@ impl<'a> Fronts<'a> {
     }
 
     /// The funnel, and the route that ends in it. `shrinking` is the cycle's tube of gaps, if it has one.
-    pub fn funnel(&self, guess: &Matrix, shrinking: Option<&Shrinking>) -> Result<(Funnel, Route), Miss> {
+    pub fn funnel(
+        &self,
+        guess: &Matrix,
+        shrinking: Option<&Shrinking>,
+        may_be_unsafe: bool,
+    ) -> Result<(Funnel, Route), Miss> {
         let (ground, cycle) = (self.ground, self.cycle);
         let tolerance =
             Tolerance { caution: cycle.caution, ..Tolerance::new(1.0, TOLERANCES).times(ground.job.effort.tolerance) };
         let courses = cycle.strides.iter().map(|stride| stride.course.clone()).collect();
-        let (mut closed, (join, route)) = close(ground, tolerance, guess, courses, self)?;
+        let (mut closed, (join, route)) =
+            close(ground, tolerance, Lap::guessed(ground, tolerance, guess, courses)?, self)?;
+        if !(may_be_unsafe || ground.keeps(&closed)?[0]) {
+            return Err(Miss::Short);
+        }
         let guess = shrinking.map_or(&cycle.first.shape, |shrinking| &shrinking.first);
         let gaps = gaps::find(ground, &mut closed, guess)?;
 
@@ -207,9 +229,10 @@ impl Load for Fronts<'_> {
     /// The least multiple has corners where the farthest front changes, so a smooth bound on it is taken.
     fn widen(&self, maps: &[Matrix], shapes: Vec<Matrix>) -> Result<Vec<Matrix>, Miss> {
         let (samples, multiples) = (self.ground.samples, self.multiples(maps, &shapes)?);
-        let logs = Matrix::from_fn(samples.len(), 1, |j, _| multiples[j].0.ln());
-        let smooth = fit(samples, &logs, 4 * samples[0].point.len(), |fitted| (&logs - fitted).amax() < 0.01).fitted;
-        let shift = (&logs - &smooth).max();
+        let least = multiples.iter().map(|(multiple, _)| *multiple).fold(0.0, larger) * self.least_multiple;
+        let logs = Matrix::from_fn(samples.len(), 1, |j, _| multiples[j].0.hypot(least).ln());
+        let smooth = fit(samples, &logs, 2 * samples[0].point.len(), |fitted| (&logs - fitted).amax() < 0.01).fitted;
+        let shift = multiples.iter().zip(&smooth).map(|((own, _), log)| own.ln() - log).fold(f64::MIN, f64::max);
         Ok(shapes
             .into_iter()
             .zip(&multiples)
@@ -228,7 +251,6 @@ impl Load for Fronts<'_> {
             if let Some(route) = self.entry.route(job, Some(&first))?
                 && let Some(join) = join::find(job, [&self.cycle.first, &first], ground.cell.constant_symbols)?
             {
-                trace!("  funnel grown by {least:.3} to {factor:.3}");
                 return Ok((shape, (join, route)));
             }
         }

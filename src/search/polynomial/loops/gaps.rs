@@ -156,12 +156,6 @@ pub fn find(ground: &Ground, closed: &mut Closed, guess: &[Poly]) -> Result<Shri
         let last = &steps.last().ok_or(Miss::Steps)?.last;
         let (before, after) = (ground.at_samples(&first.polys), ground.at_samples(last));
         let seen = worst_ratio(ground, &after, &before).sqrt();
-        trace!(
-            "gaps {laps}: decay share {:.3} terms {} nonlin {:.2}",
-            -seen.ln() / ground.decay,
-            first.family.terms.len(),
-            steps[0].nonlinearity
-        );
         if seen < best.as_ref().map_or(1.0, |best| best.stored.contraction) {
             let factors = [0.9, 0.6, 0.2]
                 .map(|share| seen.powf(share))
@@ -185,7 +179,7 @@ pub fn find(ground: &Ground, closed: &mut Closed, guess: &[Poly]) -> Result<Shri
         );
         // Plans that use up all the decay at this shape will hardly leave any at another.
         if plans.inflation() > (if laps > 1 { 1.6 } else { 3.0 }) * ground.decay
-            || (laps > 1 && seen.ln() > 0.2 * ground.decay)
+            || (laps > 1 && seen.ln() > if laps > 2 { 0.0 } else { 0.2 * ground.decay })
         {
             break;
         }

@@ -4,12 +4,19 @@
 
 use rayon::prelude::*;
 
+use super::close::Closed;
 use super::fit::fit;
 use super::samples::Sample;
 use crate::arith::chebyshev::Poly;
+use crate::certificate::limits;
 use crate::certificate::polynomial::Family;
 use crate::check::polynomial::cell::Cell;
+use crate::check::polynomial::clock::Clock;
+use crate::check::polynomial::fence;
 use crate::check::polynomial::section::Coefficients;
+use crate::check::polynomial::survey::Survey;
+use crate::check::polynomial::tube::Tube;
+use crate::check::work::Work;
 use crate::search::polynomial::floats::{lower, matrix, symmetric};
 use crate::search::polynomial::guide::Guide;
 use crate::search::polynomial::job::{Job, Miss};
@@ -46,6 +53,7 @@ impl Stored {
     }
 }
 
+#[derive(Clone)]
 pub struct Ground<'a> {
     pub job: Job<'a>,
     pub guide: &'a Guide,
@@ -79,6 +87,12 @@ fn longest_step(job: Job, orbit: &Orbit) -> f64 {
         / modes.filter(|mode| mode.im.abs() > 2.0 * mode.re.abs()).map(|mode| mode.im.abs()).fold(0.0, f64::max)
 }
 
+/// How far each state of the first centre may move, for a size of `allowed` in all.
+pub fn center_budgets(guide: &Guide, allowed: f64) -> Vec<f64> {
+    let prices = guide.first(true).diagonal();
+    prices.iter().map(|price| allowed / (prices.len() as f64 * price.sqrt())).collect()
+}
+
 impl<'a> Ground<'a> {
     pub fn new(
         job: Job<'a>,
@@ -95,15 +109,17 @@ impl<'a> Ground<'a> {
 
         let starts: Vec<_> = samples.iter().map(|sample| (&inward * &sample.start).transpose()).collect();
         let (starts, allowed) = (Matrix::from_rows(&starts), MISMATCH * job.effort.tolerance * loss);
-        let repeats = |fitted: &Matrix| {
+        let misfit = |fitted: &Matrix| {
             let errors = (fitted - &starts).transpose();
-            maps.iter().zip(errors.column_iter()).all(|(map, error)| (map * error - error).norm() <= allowed)
+            maps.iter()
+                .zip(errors.column_iter())
+                .map(|(map, error)| (map * error - error).norm() / allowed)
+                .fold(0.0, f64::max)
         };
-        let found = fit(samples, &starts, usize::MAX, repeats);
+        let found = fit(samples, &starts, usize::MAX, |fitted| misfit(fitted) <= 1.0);
+        job.spend((samples.len() * found.terms.len() * (found.terms.len() + 20 * states) / 8) as u64)?;
         let table = Table { count: states, terms: found.terms, values: &outward * found.coefficients.transpose() };
-        let budgets: Vec<f64> =
-            guide.first(true).diagonal().iter().map(|price| allowed / (states as f64 * price.sqrt())).collect();
-        let center = Stored::pack(job, cell.constant_symbols, table, &budgets)?;
+        let center = Stored::pack(job, cell.constant_symbols, table, &center_budgets(guide, allowed))?;
         let (periods, longest) = (orbit.periods, longest_step(job, orbit));
         let mut slowest: Vec<usize> = (1..samples.len()).collect();
         slowest.sort_by(|&a, &b| samples[a].decay.total_cmp(&samples[b].decay));
@@ -126,6 +142,31 @@ impl<'a> Ground<'a> {
     /// A value for each sample, on all cores.
     pub fn each<T: Send>(&self, value: impl Fn(usize) -> T + Sync + Send) -> Vec<T> {
         (0..self.samples.len()).into_par_iter().with_min_len(16).map(value).collect()
+    }
+
+    /// Whether a loop keeps the `safe` bounds, and the `target` ones, within the fences of the start that it keeps.
+    pub fn keeps(&self, closed: &Closed) -> Result<[bool; 2], Miss> {
+        let (system, steps) = (self.job.system, closed.stored(self, None).steps);
+        let tube =
+            Tube::new((system, self.cell, self.cell.constant_symbols), (Clock::default(), &closed.first), &steps, "");
+        let (tube, mut fences) = (tube.map_err(|_| Miss::Growth)?, fence::at_start(system));
+        let survey = loop {
+            let (mut survey, work) = (Survey::of_loop(system, fences.clone()), Work::new(limits::WORK));
+            survey.follow(&tube, &work).map_err(|_| Miss::Growth)?;
+            self.job.spend(work.spent())?;
+            let lost = fences.iter_mut().zip(&survey.fences).filter(|(first, last)| first.holds && !last.holds);
+            // A fence that is lost matters if others that may have leant on it are not.
+            let is_exposed = lost.fold(false, |is_exposed, (first, _)| {
+                first.holds = false;
+                is_exposed || survey.fences.iter().any(|other| other.holds && other.level == first.level)
+            });
+            if !is_exposed {
+                break survey;
+            }
+        };
+        let mut targets = survey.ranges().into_iter().skip(system.states.len() + system.safe.len()).zip(&system.target);
+        let are_met = targets.all(|(range, bound)| range.lies_in(bound.low, bound.high));
+        Ok([survey.safe.as_flattened().iter().all(|&holds| holds), are_met])
     }
 
     /// A shape at each sample.

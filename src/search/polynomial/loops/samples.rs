@@ -60,7 +60,7 @@ fn settle(job: Job, symbols: &Symbols, orbit: &Orbit, point: Vec<f64>, mut state
     Err(Miss::NoCycle)
 }
 
-/// The middle, then both ends of each symbol, then corners, and then points as dense as Chebyshev's nodes.
+/// The middle, then both ends of each symbol, then corners, and then points spread as Chebyshev's nodes are.
 pub fn samples(job: Job, symbols: &Symbols, orbit: &Orbit) -> Result<Vec<Sample>, Miss> {
     let count = symbols.constants.len();
     let point =

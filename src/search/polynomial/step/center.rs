@@ -86,7 +86,6 @@ pub fn solve(
         let values = Values::new(site, tape, &center.during, kinks, share(used)).map_err(|_| Stumble::Undefined)?;
         let defect = defect(site, &values, &center);
         let residual = Residual::of(&defect, unit, &budgets, degree);
-        deep!("  c{round} digits {used} terms {} {residual:.2?}", family.terms.len());
         let review = rounds.review(residual);
         *digits = (*digits + review.lacking).clamp(ROUGH_DIGITS.into(), MAX_DIGITS);
         if residual.total <= if review.is_stalled { STALLED } else { 1.0 } {

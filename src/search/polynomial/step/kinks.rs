@@ -4,6 +4,7 @@ use super::aim::Aim;
 use super::plan::mean_square;
 use crate::arith::Interval;
 use crate::arith::chebyshev::Poly;
+use crate::check::polynomial::inequality::Column;
 use crate::check::polynomial::linear::{Linear, Operation};
 use crate::check::polynomial::remainder::Remainders;
 use crate::check::polynomial::section::Section;
@@ -63,7 +64,7 @@ pub fn before_crossing(site: Site, linear: &Linear, ranges: &[Interval], aim: &A
                 _ => None,
             }
         });
-    let share = |((center, column), &range): ((&Poly, &Vec<(usize, &Poly)>), &Interval)| {
+    let share = |((center, column), &range): ((&Poly, &Column), &Interval)| {
         let curve = in_time(center);
         let probes: Vec<f64> = (0..=PROBES).map(|k| at_time(&curve, 2.0 * k as f64 / PROBES as f64 - 1.0)).collect();
         let swing = probes.iter().copied().fold(f64::MIN, f64::max) - probes.iter().copied().fold(f64::MAX, f64::min);

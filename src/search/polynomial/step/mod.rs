@@ -31,9 +31,14 @@ use crate::search::rounding::to_quantum;
 /// The most work for one try at a step.
 pub const STEP_WORK: u64 = 250_000_000;
 /// How often in a row a step may be shortened.
-const MAX_TRIES: usize = 14;
+const MAX_TRIES: usize = 16;
+/// After so many tries it is shortened by at least this factor, since a stiff transient has begun.
+const PATIENT_TRIES: usize = 4;
+const HASTY_FACTOR: f64 = 0.25;
 /// The shortest step, as a share of its segment.
 const SHORTEST: f64 = 1e-11;
+/// A step ends this share of its segment before a deadline.
+const DEADLINE_GAP: f64 = 1e-3;
 /// The factor by which the budget of the centre grows each time that no precision meets it.
 const CONCESSION: f64 = 2.5;
 
@@ -127,7 +132,16 @@ impl Stepper<'_> {
             None if share < SHORTEST => return Err(Miss::Steps),
             None => to_quantum(clock.fraction + share, 0.02 * share),
         };
-        clock.step(system, to).map_err(|_| Miss::Steps)
+        clock.step(system, self.before_deadline(clock).map_or(to, |mark| to.min(mark))).map_err(|_| Miss::Steps)
+    }
+
+    /// The fraction of this segment just before `settle_by`, if that is still ahead. A target is shown for whole steps.
+    fn before_deadline(&self, clock: Clock) -> Option<f64> {
+        let (system, segment) = (self.job.system, &self.job.system.segments[clock.segment]);
+        let begun = system.period.middle() * f64::from(clock.period) + segment.start.middle();
+        let fraction = (system.settle_by?.low() - begun) / segment.length.middle();
+        let mark = to_quantum(fraction - DEADLINE_GAP, 0.1 * DEADLINE_GAP);
+        (!self.is_loop && mark > clock.fraction + 0.5 * DEADLINE_GAP).then_some(mark)
     }
 
     /// One try. The lines of the kinks and the tube depend on one another, so they are found in turn.
@@ -159,6 +173,9 @@ impl Stepper<'_> {
             }
         };
         let shaped = shape::solve(site, &mut course, request, &mut digits[1])?;
+        if site.meter.is_full() {
+            return Err(Stumble::Undefined);
+        }
         let after = aim.size(&matrix(&shaped.last, Poly::mean));
         Ok(Stride { course, shaped, size: after, work: site.meter.count() - started })
     }
@@ -177,15 +194,6 @@ impl Stepper<'_> {
             let (aim, length, kind) = (self.aim(&place)?, place.length.middle(), usize::from(place.jump.is_some()));
             let (request, mut digits) = (self.request(&section.shape, &aim, plan(&place)), pace.digits[kind]);
             let outcome = self.at(&place, |site| self.attempt(site, section, request, concession, &mut digits))?;
-            deep!(
-                "try {}+{} {:.5}..{:.5}: {:?} work {}",
-                clock.period,
-                clock.segment,
-                clock.fraction,
-                place.to,
-                outcome.as_ref().map(|stride| (stride.size as f32, stride.shaped.nonlinearity as f32)),
-                self.job.work.spent() / 1000
-            );
             let factor = match outcome {
                 Ok(stride) => {
                     pace.digits[kind] = digits;
@@ -197,7 +205,11 @@ impl Stepper<'_> {
                     }
                     return Ok(stride);
                 }
-                Err(Stumble::Long(factor)) => factor,
+                Err(Stumble::Long(factor)) => {
+                    // It was the length, and not the precision, that the earlier tries lacked.
+                    concession = if factor < 0.5 && place.jump.is_none() { 1.0 } else { concession };
+                    factor
+                }
                 Err(Stumble::Imprecise) => {
                     concession *= if tries > 0 || place.jump.is_some() { CONCESSION } else { 1.0 };
                     0.6
@@ -210,7 +222,7 @@ impl Stepper<'_> {
             match place.jump {
                 Some(_) if concession == 1.0 || tries > 4 => break,
                 Some(_) => {}
-                None => pace.length = length * factor,
+                None => pace.length = length * if tries < PATIENT_TRIES { factor } else { factor.min(HASTY_FACTOR) },
             }
         }
         Err(miss)

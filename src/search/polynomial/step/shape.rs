@@ -61,8 +61,6 @@ pub struct Shaped {
     pub last: Vec<Poly>,
     pub plan: Plan,
     pub remainders: Remainders,
-    /// The share of the weights that goes to the remainders.
-    pub nonlinearity: f64,
     /// The factor by which the next step may be longer.
     pub stretch: f64,
 }
@@ -199,12 +197,6 @@ pub fn solve(site: Site, course: &mut Course, request: Request, spare: &mut f64)
         let checked = assembly.map_err(|_| Stumble::Undefined)?.finish();
         let shortfall = setting.shortfall(&checked, site.meter);
         let residual = Residual::of(&shortfall, 1.0, &setting.budgets, degree);
-        deep!(
-            "  q{round} digits {used} terms {} size {:.2e} K {:.2e} {residual:.2?}",
-            family.terms.len(),
-            aim.size(&mean),
-            setting.plan.total() * aim.unit
-        );
         let review = rounds.review(residual);
         *spare = (*spare + review.lacking).clamp(0.0, MAX_DIGITS);
 
@@ -226,7 +218,6 @@ pub fn solve(site: Site, course: &mut Course, request: Request, spare: &mut f64)
                 shaping: Shaping { matrix: family, weights: setting.plan.weights.clone(), precision: used },
                 plan: setting.plan.clone(),
                 remainders: remainders.clone(),
-                nonlinearity,
                 stretch: stretch.min(evenness.max(0.01 / (setting.plan.total() * aim.unit))),
             });
         }
