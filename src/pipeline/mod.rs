@@ -105,6 +105,9 @@ pub fn synthesize(problem: &Problem, options: &Options) -> Result<Synthesized, F
 
 /// [`synthesize`], with progress reports. The watch's timeout is the one that counts.
 pub fn synthesize_watched(problem: &Problem, options: &Options, watch: &Watch) -> Result<Synthesized, Failure> {
-    let prover = |statement: &Statement, timeout| certify_statement(statement, &Options { timeout, ..options.clone() });
+    let prover = |statement: &Statement, timeout| {
+        let options = Options { timeout, ..options.clone() }.bounded();
+        strategies::prove(statement, &options, Instant::now() + options.timeout, Persistence::Brief)
+    };
     choose_pattern(problem, &prover, watch)
 }

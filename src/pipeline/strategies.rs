@@ -5,7 +5,7 @@ use std::time::Instant;
 use super::large;
 use super::margin::scaled;
 use super::pool::Pool;
-use super::table::{FIRST_BALLS, Method, Persistence, STRATEGIES};
+use super::table::{FIRST_BALLS, Method, Persistence, STRATEGIES, Strategy, WITH_WALLS};
 use super::tubes::{Recipe, Shape, Tubes};
 use crate::certificate::limits;
 use crate::diagnosis::{Hunt, Shortfall, explain, undefined_at_start};
@@ -22,6 +22,9 @@ const SHARES: [f64; 4] = [0.5, 0.25, 0.1, 0.01];
 const BRIEF_CELLS: usize = 64;
 /// Rule `adjoint` follows a linear system of more states than this better than a few parts could.
 const MOST_STATES_TO_SPLIT: usize = 8;
+/// A proof with walls ends the search if its radius is within the first factor of one without, and is kept within the second.
+const AS_TIGHT: f64 = 1.02;
+const WORTH_A_WALL: f64 = 1.5;
 
 fn check_rule(system: &System, options: &Options) -> Result<(), Failure> {
     let Some(feature) = system.beyond_version_1().filter(|_| options.rule == Rule::Euler) else { return Ok(()) };
@@ -90,36 +93,42 @@ impl<'a> Search<'a> {
         })
     }
 
-    /// Version 1 cannot say that a state stays at or above 0. If its ranges suffer from that, the quick strategies of version 2
-    /// get their turn too.
+    fn is_due(&self, strategy: Strategy) -> bool {
+        let is_dear = self.pool.as_ref().is_some_and(|pool| pool.is_dear == Some(true));
+        Instant::now() <= self.deadline
+            && strategy.from <= self.persistence
+            && strategy.suits(self.system, self.options.rule, is_dear)
+    }
+
     fn run(&mut self) -> Result<Option<Certified>, Failure> {
-        let mut loose = None;
         for strategy in STRATEGIES {
-            let is_version_1 = matches!(strategy.method, Method::Tubes(_));
-            let is_wanted = if loose.is_some() {
-                !is_version_1 && !matches!(strategy.method, Method::Adjoint) && strategy.from == Persistence::Quick
-            } else {
-                strategy.from <= self.persistence
-            };
-            let is_dear = self.pool.as_ref().is_some_and(|pool| pool.is_dear == Some(true));
-            if Instant::now() > self.deadline {
-                break;
-            } else if is_wanted
-                && strategy.suits(self.system, self.options.rule, is_dear)
+            if self.is_due(strategy)
                 && let Some(certified) = self.attempt(strategy.method)?
             {
                 let ranges = &certified.verdict.proved().always[..self.system.states.len()];
-                if !(is_version_1
+                let is_loose = matches!(strategy.method, Method::Tubes(_))
                     && self.options.rule == Rule::Auto
                     && strategy.from == Persistence::Quick
-                    && faces::has_walls(self.system, ranges))
-                {
-                    return Ok(Some(certified));
-                }
-                loose = Some(certified);
+                    && faces::has_walls(self.system, ranges);
+                return if is_loose { self.within_walls(certified).map(Some) } else { Ok(Some(certified)) };
             }
         }
-        Ok(loose)
+        Ok(None)
+    }
+
+    /// Version 1 cannot say that a state stays at or above 0. So a proof of version 2 replaces it, if that is about as tight.
+    fn within_walls(&mut self, loose: Certified) -> Result<Certified, Failure> {
+        let (radius, mut best) = (loose.verdict.radius(), loose);
+        let mut allowed = WORTH_A_WALL * radius;
+        for method in WITH_WALLS {
+            if Instant::now() <= self.deadline
+                && allowed > AS_TIGHT * radius
+                && let Some(certified) = self.attempt(method)?.filter(|found| found.verdict.radius() < allowed)
+            {
+                (allowed, best) = (certified.verdict.radius(), certified);
+            }
+        }
+        Ok(best)
     }
 }
 

@@ -44,7 +44,7 @@ pub enum When {
 pub enum Persistence {
     /// For a figure in the explanation of a failure.
     Quick,
-    /// For one of many scales. Near the true limit, no effort is enough.
+    /// For one of many scales or patterns. Near the true limit, no effort is enough.
     Brief,
     Full,
 }
@@ -101,6 +101,10 @@ pub const STRATEGIES: [Strategy; 23] = {
         Strategy { method: Polynomials(LAST_COARSE),                       when: Dear,      from: Full },
     ]
 };
+
+/// What is tried after a proof of version 1 whose ranges pass a wall.
+pub const WITH_WALLS: [Method; 2] =
+    [Method::Polynomials(Effort { tolerance: 2e-3, work: FIRST.work / 10, ..FIRST }), Method::Faces(0)];
 
 fn has_wide_constant(system: &System) -> bool {
     system.uncertain[..system.constants]

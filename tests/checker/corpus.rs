@@ -48,7 +48,7 @@ fn malformed_phrases(label: &str) -> &'static [&'static str] {
         "format" => &["its format is not"],
         "version" => &["format version"],
         "unknown-key" => &["unknown field"],
-        "missing-key" => &["missing field", "give a `period`"],
+        "missing-key" => &["missing field", "give a `period`", "needs format version 2"],
         "repeated-key" => &["duplicate field"],
         "variant" => &["unknown variant", "expected value"],
         "type" => &["invalid type", "a list stands for an object"],

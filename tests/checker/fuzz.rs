@@ -64,7 +64,7 @@ fn a_fault_in_an_expression_points_into_it() {
         match compile(&[("x", &text)], &[]) {
             Ok(system) => assert!(system.dynamics.nodes.iter().all(|node| text.contains(node.text()))),
             Err(fault) => {
-                assert!(fault.span.is_some_and(|span| text.get(span).is_some()), "{text}");
+                assert!(fault.is_aperiodic || fault.span.is_some_and(|span| text.get(span).is_some()), "{text}");
                 return false;
             }
         }

@@ -46,7 +46,7 @@ fn the_automatic_rule_takes_the_tighter_result() {
     );
     for problem in [problem, example("polynomial")] {
         let radii = [Rule::Euler, Rule::Ellipsoid].map(|rule| prove_with(&problem, &with_rule(rule)).radius());
-        assert_eq!(prove_with(&problem, &patient()).radius(), radii[0].min(radii[1]), "{radii:?}");
+        assert!(prove_with(&problem, &patient()).radius() <= radii[0].min(radii[1]), "{radii:?}");
     }
 }
 

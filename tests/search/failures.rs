@@ -5,7 +5,7 @@ use std::time::Duration;
 use tubecert::FailureKind::{self, LooksFalse, TimedOut, TubeTooWide, Undefined};
 use tubecert::Rule;
 
-use crate::support::{example, fails, parse, patient, prove, with_rule};
+use crate::support::{example, fails, parse, patient, prove, prove_with, with_rule};
 
 #[track_caller]
 fn scalar_fails(derivative: &str, rest: &str, kind: FailureKind, words: &[&str]) {
@@ -78,13 +78,19 @@ fn a_start_on_a_safe_bound_is_told_to_leave_room_and_a_little_is_enough() {
     let text = |low: f64| format!("period = 1\ndynamics.x = '1 - x'\ninitial.center.x = 0\nsafe.x = [{low}, 2]");
     let failure = fails(&parse(&text(0.0)), &with_rule(Rule::Ellipsoid), TubeTooWide, &["at t = 0:"]);
     assert!(failure.advice().contains("cannot touch"), "{}", failure.advice());
-    let [low, _] = prove(&text(-1e-3)).range("x").unwrap();
+    let [low, _] = prove_with(&parse(&text(-1e-3)), &with_rule(Rule::Ellipsoid)).range("x").unwrap();
     assert!((-1e-3..0.0).contains(&low), "{low}");
+    assert_eq!(prove(&text(0.0)).range("x").unwrap()[0], 0.0);
 }
 
 #[test]
 fn a_tube_that_grows_too_much_names_the_term() {
-    fails(&example("stretch/duffing_wide"), &patient(), TubeTooWide, &["looks true", "at t = ", "near (x = ", "`x^3`"]);
+    fails(
+        &example("stretch/duffing_wide"),
+        &with_rule(Rule::Ellipsoid),
+        TubeTooWide,
+        &["looks true", "at t = ", "near (x = ", "`x^3`"],
+    );
 }
 
 #[test]

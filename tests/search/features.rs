@@ -1,8 +1,8 @@
 //! Kinds of system that need no tuning.
 
-use tubecert::Verdict;
+use tubecert::{Rule, Verdict};
 
-use crate::support::{encloses, example, patient, prove, prove_with};
+use crate::support::{encloses, example, parse, patient, prove, prove_with, with_rule};
 
 fn tubes(verdict: &Verdict) -> serde_json::Value {
     serde_json::to_value(&verdict.certificate().proof).unwrap()["ellipsoid"].take()
@@ -75,8 +75,9 @@ fn a_tight_target_reshapes_the_tube() {
         dynamics = { x = "-x + 10*a", y = "-y + b" }
         disturbance.bounds = { a = [-1, 1], b = [-1, 1] }
         initial.center = { x = 0, y = 0 }"#;
-    assert!(prove(system).cycle_range("y").unwrap()[1] > 1.3);
-    encloses(prove(&format!("{system}\ntarget.y = [-1.3, 1.3]")).cycle_range("y"), [-1.0, 1.0], 1.3);
+    let by_ellipsoids = |text: &str| prove_with(&parse(text), &with_rule(Rule::Ellipsoid)).cycle_range("y");
+    assert!(by_ellipsoids(system).unwrap()[1] > 1.3);
+    encloses(by_ellipsoids(&format!("{system}\ntarget.y = [-1.3, 1.3]")), [-1.0, 1.0], 1.3);
 }
 
 #[test]

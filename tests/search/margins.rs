@@ -13,7 +13,7 @@ fn the_disturbance_is_scaled_about_its_centre() {
         let problem =
             parse(&format!("{DECAY}\ninitial.center.x = 1\ndisturbance.bounds.w = [{}, {}]", 1.0 - half, 1.0 + half));
         let (scale, certified) = maximize(&problem, Margin::Disturbance, &patient()).unwrap();
-        assert!((0.94..1.0).contains(&(scale * half)), "{scale}");
+        assert!((0.94..=1.0).contains(&(scale * half)), "{scale}");
         let verdict = tubecert::check(certified.bytes()).unwrap();
         encloses(verdict.cycle_range("x"), [1.0 - scale * half, 1.0 + scale * half], 1.06);
     }

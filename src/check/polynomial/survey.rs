@@ -6,7 +6,7 @@ use super::section::{Section, TIME};
 use super::tube::{Tube, at_step, metered};
 use super::values::Site;
 use crate::arith::chebyshev::{Meter, Poly, Term};
-use crate::arith::{Interval, larger};
+use crate::arith::{Interval, larger, triangle};
 use crate::check::box_range::{self, Precision};
 use crate::check::combine::meet;
 use crate::check::findings::Slab;
@@ -192,7 +192,8 @@ fn on_box(site: Site, tape: &Tape, states: &[Interval], work: &Work) -> Result<I
     Ok(box_range::ranges(tape, place.inputs(system), place.times(), &variables, BOX_PRECISION, work)?[0])
 }
 
-/// Bounds the distance from the terms of the centre that have no symbol, by a box about them.
+/// Bounds the distance from the terms of the centre that have no symbol, by a box about them. The shape's longest axis is
+/// also bounded by its Frobenius norm.
 fn radius(section: &Section) -> f64 {
     let has_symbol = |(term, _): &(Term, f64)| term.with(TIME, 0) != Term::ONE;
     let shift = |center: &Poly| {
@@ -200,5 +201,9 @@ fn radius(section: &Section) -> f64 {
     };
     let shifts: Vec<Interval> = section.center.iter().map(|center| shift(center).bound().into()).collect();
     let reaches = Section { center: vec![Poly::ZERO; shifts.len()], shape: section.shape.clone() }.quick_box();
-    shifts.iter().zip(reaches).map(|(&shift, reach)| (shift + reach).square()).sum::<Interval>().sqrt_of_square().high()
+    let by_box: Interval = shifts.iter().zip(reaches).map(|(&shift, reach)| (shift + reach).square()).sum();
+    let entries = triangle(shifts.len()).zip(&section.shape);
+    let norm: Interval = entries.map(|((i, j), entry)| entry.range().square() * if i == j { 1.0 } else { 2.0 }).sum();
+    let shift = shifts.iter().map(|shift| shift.square()).sum::<Interval>().sqrt_of_square();
+    by_box.sqrt_of_square().high().min((shift + norm.sqrt_of_square().sqrt_of_square()).high())
 }

@@ -251,11 +251,15 @@ class Step:
             sizes = [largest(NOUGHT, row[-1], [], [], 1e-2) for row in gaps]
             view = replace(view, gaps=tuple(2 * size for size in sizes))
         if self.in_cycle:
-            squares = ZERO
+            squares = shifts = norm = ZERO
             for c, row in zip(tube.centre, tube.shape, strict=True):
                 offset = Model(c.keys[c.keys > 15], c.values[c.keys > 15], c.error)
                 squares += arb(enclose(offset, row[-1]).size) ** 2
-            view = replace(view, radius=above(squares.sqrt()))
+                shifts += arb(enclose(offset, NOUGHT).size) ** 2
+                entries = [arb(enclose(entry, NOUGHT).size) ** 2 for entry in row]
+                norm += 2 * sum(entries[:-1], ZERO) + entries[-1]
+            by_norm = arb(above(shifts)).sqrt() + arb(above(norm)).sqrt().sqrt()
+            view = replace(view, radius=min(above(squares.sqrt()), above(by_norm)))
         counts = self.in_cycle or self.number < len(system.segments)
         if (
             counts
