@@ -7,10 +7,10 @@ use std::time::Instant;
 
 use serde_json::Value;
 
-/// The median of nine runs, or of as many as start within five seconds.
+/// The median of nine runs, or of as many as start within a second and a half.
 pub fn seconds(mut work: impl FnMut()) -> f64 {
     let mut times = Vec::new();
-    while times.len() < 9 && times.iter().sum::<f64>() < 5.0 {
+    while times.len() < 9 && times.iter().sum::<f64>() < 1.5 {
         let start = Instant::now();
         work();
         times.push(start.elapsed().as_secs_f64());

@@ -1,6 +1,6 @@
 //! The certificates in `certificates/` are valid, and are for the problems in `examples/`.
 
-use tubecert::{Problem, check};
+use tubecert::{Problem, check, check_any_claim};
 
 use crate::support::{certificates_in, in_project};
 
@@ -10,6 +10,17 @@ fn each_certificate_proves_the_example_of_its_name() {
         let verdict = check(&bytes).unwrap_or_else(|rejection| panic!("{name}: {rejection}"));
         let problem = Problem::load(in_project(&format!("examples/{name}.toml"))).unwrap();
         assert_eq!(verdict.statement(), problem.statement(), "{name}");
+    }
+}
+
+#[test]
+fn each_certificate_in_a_subfolder_proves_the_example_in_that_subfolder() {
+    for folder in ["tolerances", "events", "peers", "large"] {
+        for (name, bytes) in certificates_in(&format!("certificates/{folder}")) {
+            let verdict = check_any_claim(&bytes).unwrap_or_else(|rejection| panic!("{name}: {rejection}"));
+            let problem = Problem::load(in_project(&format!("examples/{folder}/{name}.toml"))).unwrap();
+            assert_eq!(verdict.statement(), problem.statement(), "{name}");
+        }
     }
 }
 
