@@ -193,8 +193,9 @@ impl Bisection<'_> {
             return Ok(Fate::Settled);
         }
 
-        let guess: Vec<f64> =
-            gradient.iter().map(|slope| if slope.is_defined() { slope.middle() } else { 0.0 }).collect();
+        let mut guess: Vec<f64> = gradient.iter().map(|slope| slope.middle()).collect();
+        guess[clock.variable] = self.quantity.guess_by_s(clock, sides, &enclosure);
+        guess.iter_mut().filter(|slope| !slope.is_finite()).for_each(|slope| *slope = 0.0);
         rows.extend(self.region.balls.iter().map(|ball| ball.tangent(sides.len(), |i, _| guess[i])));
         let program = program(&rows, sides);
         let first = program.solve(&guess);
@@ -208,17 +209,20 @@ impl Bisection<'_> {
         for &(row, multiplier) in &first.multipliers {
             pull.iter_mut().zip(&rows[row].normal).for_each(|(pull, entry)| *pull += multiplier * entry);
         }
-        let inside = |(i, side): (usize, &Interval)| {
+        let inside = |i: usize, slope: Interval| {
+            let side = &sides[i];
             let wanted = match (&first.point, self.aim) {
                 (None, _) => f64::NAN,
                 (Some(point), Aim::Within(_)) => point[i],
                 // Baumann's centre, for the gradient that the rows leave.
-                _ => side.low() + width(*side) * (gradient[i].high() - pull[i]) / width(gradient[i]),
+                _ => side.low() + width(*side) * (slope.high() - pull[i]) / width(slope),
             };
             Interval::point(if wanted.is_nan() { middle(*side) } else { wanted.max(side.low()).min(side.high()) })
         };
-        let center: Vec<Interval> = sides.iter().enumerate().map(inside).collect();
-        let at_center = self.quantity.at(clock, &center, &enclosure);
+        let on_line = |i: usize| if i == clock.variable { sides[i] } else { inside(i, gradient[i]) };
+        let mut center: Vec<Interval> = (0..sides.len()).map(on_line).collect();
+        let at_center = self.quantity.center(clock, &mut center, &mut enclosure, |slope| inside(clock.variable, slope));
+        let Enclosure { range, gradient, drifts, .. } = &enclosure;
         if let Aim::Within(tolerance) = self.aim {
             self.level = self.level.max(at_center.low() + tolerance);
         }
@@ -255,7 +259,10 @@ impl Bisection<'_> {
             return Ok(Fate::Settled);
         }
         let score = |i: usize, sides: &[Interval]| match i == clock.variable && width(sides[i]) > 0.0 {
-            true => error(i, sides) + 2.0 * loss * width(sides[i]) / width(before[i]),
+            true => {
+                let drift: f64 = drifts.iter().zip(sides).map(|(drift, side)| drift * width(*side)).sum();
+                error(i, sides) + (drift + 2.0 * loss) * width(sides[i]) / width(before[i])
+            }
             false => error(i, sides),
         };
         let total = |sides: &[Interval]| (0..sides.len()).map(|i| score(i, sides)).sum::<f64>();

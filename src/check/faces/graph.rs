@@ -90,12 +90,19 @@ pub struct Graph {
     pub terms: Vec<Term>,
     /// For each output, whether some of its own terms have merged or cancelled.
     pub is_simplified: Vec<bool>,
+    /// For each node, whether it depends on a variable or on the time.
+    pub varies: Vec<bool>,
 }
 
 impl Graph {
     fn new(mut nodes: Vec<Node>, outputs: Vec<usize>, first: usize, work: &Work) -> Result<Self, Reason> {
         let (terms, is_simplified) = expand(&mut nodes, &outputs, work)?;
-        Ok(Self { nodes, outputs, first, terms, is_simplified })
+        let mut varies: Vec<bool> = Vec::new();
+        for node in &nodes {
+            let is_source = matches!(node, Node::Plain(Op::Variable(_) | Op::Time));
+            varies.push(is_source || node.operands().into_iter().flatten().any(|operand| varies[operand]));
+        }
+        Ok(Self { nodes, outputs, first, terms, is_simplified, varies })
     }
 
     /// Each output less the variable that it stands for.

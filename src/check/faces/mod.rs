@@ -5,6 +5,7 @@
 //! and [`objective`] what follows. Each inequality is a [`quantity`] on a [`region`], which [`bisect`] bounds.
 //! [`walls`] adds fixed bounds to an argument by any rule.
 
+mod adjoint;
 pub mod bisect;
 pub mod conditions;
 mod figures;

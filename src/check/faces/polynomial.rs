@@ -68,6 +68,11 @@ impl Polynomial {
         Self::from_fn(self.length.saturating_sub(1), |k| self.coefficients[k + 1] * (k + 1) as f64)
     }
 
+    /// About the derivative at a point.
+    pub fn rough_slope(&self, s: f64) -> f64 {
+        (1..self.length).rev().fold(0.0, |sum, k| sum * s + k as f64 * self.coefficients[k].middle())
+    }
+
     /// The product, which is undefined if it is too long.
     fn convolved(&self, other: &Self) -> Self {
         let coefficient = |k: usize| {
@@ -96,6 +101,18 @@ impl Polynomial {
         Self::from_fn(self.length, |k| shifted.coefficients[k] * scale.powi(k as i32))
     }
 
+    /// The value, the slope and half the curvature at a point. They are undefined if it is more than quadratic.
+    pub fn quadratic_about(&self, center: f64) -> [Interval; 3] {
+        let [value, slope, bend, ..] = self.shifted(center.into()).coefficients;
+        if self.length <= 3 { [value, slope, bend] } else { [Interval::UNDEFINED; 3] }
+    }
+
+    /// Encloses the values on an interval, with an excess that is of second order in its width.
+    pub fn on(&self, side: Interval) -> Interval {
+        let (slope, rest) = self.tangent(middle(side), side);
+        slope * (side - middle(side)) + rest
+    }
+
     /// A slope and a rest, such that `p(s)` is in `slope * (s - center) + rest` for every `s` in `side`.
     fn tangent(&self, center: f64, side: Interval) -> (Interval, Interval) {
         let Self { length, coefficients } = self.shifted(center.into());
@@ -111,11 +128,7 @@ impl Polynomial {
         if self.is_constant() {
             return self.coefficients[0];
         }
-        let on_piece = |k: u8| {
-            let side = Interval::new(k.into(), (k + 1).into()) / f64::from(PIECES);
-            let (slope, rest) = self.tangent(middle(side), side);
-            slope * (side - middle(side)) + rest
-        };
+        let on_piece = |k: u8| self.on(Interval::new(k.into(), (k + 1).into()) / f64::from(PIECES));
         (1..PIECES).map(on_piece).fold(on_piece(0), Interval::hull)
     }
 }

@@ -10,10 +10,10 @@ use crate::arith::Interval;
 use crate::check::box_range::{middle, width};
 
 /// A size that covers any underflow, even after a product with a variable.
-const TINY: f64 = 1e-290;
+pub const TINY: f64 = 1e-290;
 
 /// A bound on the rounding in a sum of `count` terms, each of a few operations, whose sizes add up to `size`.
-fn rounding(count: usize, size: f64) -> f64 {
+pub fn rounding(count: usize, size: f64) -> f64 {
     // The size is doubled first, so that the result is finite only if no partial sum can have overflowed.
     (size + size) * ((count + 8) as f64 * f64::EPSILON) + TINY
 }
