@@ -5,7 +5,7 @@
 //! So at all times the pending boxes hold every point of the region at which the quantity may be above the level.
 
 use super::quantity::{Enclosure, Quantity};
-use super::region::Region;
+use super::region::{Ball, Region};
 use super::rows::{Effect, RoundedFace, Row, program};
 use crate::arith::Interval;
 use crate::check::Reason;
@@ -47,6 +47,8 @@ struct Part {
     /// The faces that may cut the box.
     faces: Vec<usize>,
     depth: usize,
+    /// Whether the box is narrowed by all its rows together. That is dear, and waits until the width in a state matters.
+    is_enclosed: bool,
 }
 
 /// What became of a box.
@@ -117,7 +119,7 @@ impl Bisection<'_> {
             }
             sides[variable] = sides[variable].intersection(slice);
         }
-        Some(Part { faces: (0..self.region.faces.len()).collect(), sides, depth: 0 })
+        Some(Part { faces: (0..self.region.faces.len()).collect(), sides, depth: 0, is_enclosed: false })
     }
 
     /// Narrows a box by all its rows together, since one at a time they say little about where an oblique face ends.
@@ -171,7 +173,7 @@ impl Bisection<'_> {
 
     fn examine(&mut self, part: &mut Part, is_last: bool) -> Result<Fate, Reason> {
         let Some(mut rows) = self.relax(part)? else { return Ok(Fate::Settled) };
-        if self.back.is_some() || part.depth > 1 {
+        if part.is_enclosed {
             match self.enclose_rows(part, &rows)? {
                 Effect::Excludes => return Ok(Fate::Settled),
                 Effect::Holds(_) => {}
@@ -196,7 +198,10 @@ impl Bisection<'_> {
         let mut guess: Vec<f64> = gradient.iter().map(|slope| slope.middle()).collect();
         guess[clock.variable] = self.quantity.guess_by_s(clock, sides, &enclosure);
         guess.iter_mut().filter(|slope| !slope.is_finite()).for_each(|slope| *slope = 0.0);
-        rows.extend(self.region.balls.iter().map(|ball| ball.tangent(sides.len(), |i, _| guess[i])));
+        let free = self.region.balls.iter().position(|ball| self.is_free(ball, &rows, sides, &enclosure));
+        let others = || self.region.balls.iter().enumerate().filter(|(k, _)| Some(*k) != free).map(|(_, ball)| ball);
+        rows.extend(others().map(|ball| ball.tangent(sides.len(), |i, _| guess[i])));
+        let free = free.map(|k| &self.region.balls[k]);
         let program = program(&rows, sides);
         let first = program.solve(&guess);
         self.work.spend((first.cost + sides.len() * (rows.len() + 20)) as u64)?;
@@ -221,20 +226,32 @@ impl Bisection<'_> {
         };
         let on_line = |i: usize| if i == clock.variable { sides[i] } else { inside(i, gradient[i]) };
         let mut center: Vec<Interval> = (0..sides.len()).map(on_line).collect();
-        let at_center = self.quantity.center(clock, &mut center, &mut enclosure, |slope| inside(clock.variable, slope));
-        let Enclosure { range, gradient, drifts, .. } = &enclosure;
+        free.inspect(|ball| ball.put_furthest(&guess, sides, &mut center));
+        let mut at_center =
+            self.quantity.center(clock, &mut center, &mut enclosure, |slope| inside(clock.variable, slope));
         if let Aim::Within(tolerance) = self.aim {
             self.level = self.level.max(at_center.low() + tolerance);
         }
 
+        // A free ball adds a constant, and its variables then count for nothing.
+        let beyond = free.map_or(Interval::ZERO, |ball| ball.beyond(&enclosure.gradient, &center));
+        at_center = at_center + beyond;
+        for i in free.into_iter().flat_map(Ball::variables) {
+            (enclosure.gradient[i], enclosure.drifts[i]) = (Interval::ZERO, 0.0);
+        }
+        let Enclosure { range, gradient, drifts, .. } = &enclosure;
         let majorant = majorant(at_center.if_defined(*range), gradient, &center, sides);
         let Some((slopes, constant)) = majorant.filter(|_| !matches!(self.aim, Aim::Lipschitz(_))) else {
+            part.is_enclosed = true;
             let is_settled = !matches!(self.aim, Aim::Lipschitz(_)) && range.high() <= self.level;
             return Ok(if is_settled { Fate::Settled } else { Fate::Open(self.least_cut(sides), false, range.high()) });
         };
+        let needed = (Interval::point(self.level) - constant).low();
+        if Row::combined(&slopes, needed, &rows, &first.multipliers, sides).slack(sides).0 <= 0.0 {
+            return Ok(Fate::Settled);
+        }
         let second = program.solve(&slopes);
         self.work.spend(second.cost as u64)?;
-        let needed = (Interval::point(self.level) - constant).low();
         let dual = Row::combined(&slopes, needed, &rows, &second.multipliers, sides);
         let excess = dual.slack(sides).0;
         if excess <= 0.0 || range.high() <= self.level {
@@ -261,20 +278,34 @@ impl Bisection<'_> {
         let score = |i: usize, sides: &[Interval]| match i == clock.variable && width(sides[i]) > 0.0 {
             true => {
                 let drift: f64 = drifts.iter().zip(sides).map(|(drift, side)| drift * width(*side)).sum();
-                error(i, sides) + (drift + 2.0 * loss) * width(sides[i]) / width(before[i])
+                error(i, sides) + (drift + 2.0 * loss + 4.0 * beyond.high()) * width(sides[i]) / width(before[i])
             }
             false => error(i, sides),
         };
         let total = |sides: &[Interval]| (0..sides.len()).map(|i| score(i, sides)).sum::<f64>();
-        if !is_last && total(sides) < 0.7 * total(&before) {
+        let by_states = |i: usize| (error(i, sides) - drifts[i] * width(sides[i])) * f64::from(i != clock.variable);
+        let is_wide = !part.is_enclosed && (0..sides.len()).map(by_states).sum::<f64>() > 0.5 * total(sides);
+        part.is_enclosed |= is_wide;
+        if !is_last && (is_wide || total(sides) < 0.7 * total(&before)) {
             return Ok(Fate::Narrowed);
         }
         let worst = (0..sides.len()).max_by(|&a, &b| score(a, sides).total_cmp(&score(b, sides))).unwrap_or(0);
         // The gradient does not show what a `Branch` or a ball costs.
-        let is_hidden = enclosure.is_branched || !self.region.balls.is_empty();
+        let is_hidden = enclosure.is_branched || others().next().is_some();
         let is_blind = score(worst, sides) == 0.0 || (is_hidden && part.depth.is_multiple_of(3));
         let variable = if is_blind { self.least_cut(sides) } else { worst };
+        part.is_enclosed |= variable != clock.variable;
         Ok(Fate::Open(variable, center[variable].low() > sides[variable].middle(), bound))
+    }
+
+    /// Whether a ball is whole and untied, and the quantity's derivatives by its variables vary with `s` alone.
+    fn is_free(&self, ball: &Ball, rows: &[Row], sides: &[Interval], enclosure: &Enclosure) -> bool {
+        let size: f64 = ball.variables().map(|i| enclosure.gradient[i].magnitude()).sum();
+        ball.variables().all(|i| {
+            sides[i] == self.region.sides[i]
+                && rows.iter().all(|row| row.normal[i] == 0.0)
+                && width(enclosure.gradient[i]) <= enclosure.drifts[i] + 1e-9 * size
+        })
     }
 
     /// Of the variables that may matter, the one that has the largest share of its first width.

@@ -52,6 +52,33 @@ impl Ball<'_> {
         self.first..self.first + self.axes.len()
     }
 
+    /// Moves a point to about where the ball reaches furthest along a normal, but keeps it within a box.
+    pub fn put_furthest(&self, normal: &[f64], sides: &[Interval], point: &mut [Interval]) {
+        let length = self.variables().map(|i| normal[i].powi(2)).sum::<f64>().sqrt().max(f64::MIN_POSITIVE);
+        for (i, axis) in self.variables().zip(self.axes) {
+            let place = axis.middle.middle() + axis.half.middle() * (normal[i] / length);
+            point[i] = place.max(sides[i].low()).min(sides[i].high()).into();
+        }
+    }
+
+    /// Its high end bounds `g · (x - point)` in the ball's variables, for each `g` in `gradient` and each `x` in the ball.
+    ///
+    /// With `u = half * g` and any `λ > 0`, the most is `|u| <= (|u|² / λ + λ) / 2`, less `g · (point - middle)`. That
+    /// is convex in each entry of `g`. For a point that is furthest along the middle of `gradient`, it is of second order.
+    pub fn beyond(&self, gradient: &[Interval], point: &[Interval]) -> Interval {
+        let sizes = self.variables().zip(self.axes).map(|(i, axis)| gradient[i].magnitude() * axis.half.high());
+        let middles = self.variables().zip(self.axes).map(|(i, axis)| gradient[i].middle() * axis.half.high());
+        let length = middles.map(|entry| entry * entry).sum::<f64>().sqrt().max(0.1 * sizes.sum::<f64>());
+        if self.variables().all(|i| gradient[i] == Interval::ZERO) {
+            return Interval::ZERO;
+        }
+        let most = |(i, axis): (usize, &Uncertain)| {
+            let at = |g: Interval| (g * axis.half).square() / length * 0.5 - g * (point[i] - axis.middle);
+            at(gradient[i].low().into()).max(at(gradient[i].high().into()))
+        };
+        self.variables().zip(self.axes).map(most).sum::<Interval>() + Interval::point(length) * 0.5
+    }
+
     /// The row that touches the ball, with the given normal in its variables.
     pub fn tangent(&self, variables: usize, entry: impl Fn(usize, &Uncertain) -> f64) -> Row {
         let mut normal = vec![0.0; variables];

@@ -9,16 +9,19 @@ const FEASIBILITY: f64 = 1e-11;
 /// The least pivot, as a share of the largest candidate.
 const PIVOT: f64 = 1e-9;
 
+/// The rows that are tested side by side.
+const LANES: usize = 4;
+
 /// Inequalities `normal · x <= offset` in a box, scaled so that the box is `[-1, 1]^d`.
 pub struct Program {
     middle: Vec<f64>,
     radius: Vec<f64>,
     /// The variables that some row ties.
     tied: Vec<usize>,
-    /// For each row, the scaled normal on those variables.
-    normals: Vec<f64>,
-    /// For each row, the scaled offset and the factor that it was scaled by.
-    offsets: Vec<(f64, f64)>,
+    /// The scaled rows, in blocks of `LANES`. A block has their entries for each of those variables, and then their offsets.
+    blocks: Vec<[f64; LANES]>,
+    /// The factor that each row was scaled by.
+    scales: Vec<f64>,
 }
 
 pub struct Solution {
@@ -41,32 +44,43 @@ impl Program {
         let radius: Vec<f64> = sides.iter().map(|side| 0.5 * (side.high() - side.low())).collect();
         let is_tied = |&i: &usize| radius[i] > 0.0 && rows.clone().any(|(normal, _)| normal[i] != 0.0);
         let tied: Vec<usize> = (0..sides.len()).filter(is_tied).collect();
-        let count = rows.size_hint().0;
-        let (mut normals, mut offsets) = (Vec::with_capacity(count * tied.len()), Vec::with_capacity(count));
-        for (normal, offset) in rows {
+        let (count, height) = (rows.clone().count(), tied.len() + 1);
+        let (mut blocks, mut scales) = (vec![[0.0; LANES]; count.div_ceil(LANES) * height], Vec::with_capacity(count));
+        for (row, (normal, offset)) in rows.enumerate() {
             let size: f64 = tied.iter().map(|&i| (normal[i] * radius[i]).abs()).sum();
             let scale = if size > f64::MIN_POSITIVE { 1.0 / size } else { 0.0 };
-            normals.extend(tied.iter().map(|&i| normal[i] * radius[i] * scale));
-            offsets.push(((offset - dot(normal, &middle)) * scale, scale));
+            let entries = tied.iter().map(|&i| normal[i] * radius[i]).chain([offset - dot(normal, &middle)]);
+            let block = &mut blocks[row / LANES * height..];
+            block.iter_mut().zip(entries).for_each(|(lanes, entry)| lanes[row % LANES] = entry * scale);
+            scales.push(scale);
         }
-        Self { middle, radius, tied, normals, offsets }
+        Self { middle, radius, tied, blocks, scales }
     }
 
     /// Moves one row's offset.
     pub fn shift(&mut self, row: usize, change: f64) {
-        self.offsets[row].0 += change * self.offsets[row].1;
+        self.blocks[(row / LANES + 1) * (self.tied.len() + 1) - 1][row % LANES] += change * self.scales[row];
     }
 
     /// The most broken constraint at a point, and by how much. The box's sides are numbered after the rows.
     #[inline(always)]
     fn most_broken(&self, x: &[f64]) -> Option<(usize, f64)> {
-        let rows = self.normals.chunks_exact(x.len().max(1)).zip(&self.offsets).map(|(row, end)| dot(row, x) - end.0);
         let mut worst = (usize::MAX, FEASIBILITY);
-        for (k, excess) in rows.chain(x.iter().map(|x| x.abs() - 1.0)).enumerate() {
+        let mut note = |k: usize, excess: f64| {
             if excess > worst.1 {
                 worst = (k, excess);
             }
+        };
+        for (number, block) in self.blocks.chunks_exact(x.len() + 1).enumerate() {
+            let mut excesses = block[x.len()].map(|offset| -offset);
+            for (lanes, x) in block.iter().zip(x) {
+                excesses = std::array::from_fn(|lane| excesses[lane] + lanes[lane] * x);
+            }
+            if excesses.iter().fold(false, |any, &excess| any | (excess > FEASIBILITY)) {
+                (0..LANES).for_each(|lane| note(number * LANES + lane, excesses[lane]));
+            }
         }
+        x.iter().enumerate().for_each(|(k, x)| note(self.scales.len() + k, x.abs() - 1.0));
         (worst.0 != usize::MAX).then_some(worst)
     }
 
@@ -77,13 +91,17 @@ impl Program {
             2 => self.solve_sized(2, &mut [0.0; 12], &mut [0; 2], objective),
             3 => self.solve_sized(3, &mut [0.0; 21], &mut [0; 3], objective),
             4 => self.solve_sized(4, &mut [0.0; 32], &mut [0; 4], objective),
+            5 => self.solve_sized(5, &mut [0.0; 45], &mut [0; 5], objective),
+            6 => self.solve_sized(6, &mut [0.0; 60], &mut [0; 6], objective),
+            7 => self.solve_sized(7, &mut [0.0; 77], &mut [0; 7], objective),
+            8 => self.solve_sized(8, &mut [0.0; 96], &mut [0; 8], objective),
             size => self.solve_sized(size, &mut vec![0.0; size * (size + 4)], &mut vec![0; size], objective),
         }
     }
 
     #[inline(always)]
     fn solve_sized(&self, size: usize, scratch: &mut [f64], basis: &mut [usize], objective: &[f64]) -> Solution {
-        let rows = self.offsets.len();
+        let rows = self.scales.len();
         let side = |i: usize| if objective[i] < 0.0 { -1.0 } else { 1.0 };
         let (x, rest) = scratch.split_at_mut(size);
         let (duals, rest) = rest.split_at_mut(size);
@@ -95,12 +113,15 @@ impl Program {
             (x[k], duals[k], edges[k * size + k]) = (side(i), (objective[i] * self.radius[i]).abs(), -side(i));
         }
         let (mut cost, mut contradiction) = (objective.len(), None);
-        for _ in 0..4 * size + 20 {
+        for _ in 0..12 * size + 20 {
             cost += size * (rows + 2 * size) / 4;
             let Some((broken, excess)) = self.most_broken(x) else { break };
             for (gain, edge) in gains.iter_mut().zip(edges.chunks_exact(size)) {
                 *gain = match broken.checked_sub(rows) {
-                    None => -dot(&self.normals[broken * size..][..size], edge),
+                    None => {
+                        let block = &self.blocks[broken / LANES * (size + 1)..][..size];
+                        -block.iter().zip(edge).map(|(lanes, step)| lanes[broken % LANES] * step).sum::<f64>()
+                    }
                     Some(k) => -x[k].signum() * edge[k],
                 };
             }
@@ -125,7 +146,7 @@ impl Program {
         }
         let active = basis.iter().copied().zip(duals.iter().copied()).chain(contradiction);
         let active = active.filter(|&(row, dual)| row < rows && dual > 0.0);
-        let multipliers = active.map(|(row, dual)| (row, dual * self.offsets[row].1)).collect();
+        let multipliers = active.map(|(row, dual)| (row, dual * self.scales[row])).collect();
         let point = contradiction.is_none().then(|| {
             let corner = |i: usize| if objective[i] == 0.0 { 0.0 } else { side(i) };
             let mut point: Vec<f64> =

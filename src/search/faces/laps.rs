@@ -9,7 +9,7 @@ use super::template::Template;
 use crate::arith::{Interval, larger};
 use crate::certificate::Span;
 use crate::certificate::faces::{FaceStep, FaceTube, Faces, Handover};
-use crate::check::faces::polytope::Moment;
+use crate::check::faces::polytope::{Moment, Polytope};
 use crate::check::faces::region::Region;
 use crate::problem::{Bound, Scope};
 
@@ -56,11 +56,10 @@ pub fn needed(march: &March, planes: &[Plane]) -> Vec<f64> {
 }
 
 /// Whether the boxes of some steps show the `target` bounds.
-pub fn meets_targets(template: &Template, steps: &[FaceStep]) -> bool {
-    let (system, mut values) = (template.system, Vec::new());
-    steps.iter().all(|step| {
-        let Region { clock, sides, .. } =
-            Region::of_box(system, step.span, template.polytope(step).sides(Moment::During, 0.0));
+pub fn meets_targets<'a>(mut steps: impl Iterator<Item = Polytope<'a>>) -> bool {
+    let mut values = Vec::new();
+    steps.all(|polytope @ Polytope { system, step, .. }| {
+        let Region { clock, sides, .. } = Region::of_box(system, step.span, polytope.sides(Moment::During, 0.0));
         system.target.iter().all(|bound| {
             bound.value.enclose(clock.time(Interval::new(0.0, 1.0)), clock.inputs, &sides, &mut values);
             values[bound.value.outputs[0]].lies_in(bound.low, bound.high)
@@ -143,7 +142,7 @@ fn close(march: &mut March) -> Option<usize> {
         if growth <= 0.0 {
             closed = Some((first, march.steps.len()));
             let gain = shrinkage * decay.recip().min(PATIENCE);
-            let is_worthwhile = match meets_targets(template, steps) {
+            let is_worthwhile = match meets_targets(steps.iter().map(|step| template.polytope(step))) {
                 true => !is_hurried && gain > SHRINKAGE[0] * precision && gain * WORTH > (march.spent - spent) as f64,
                 false => shrinkage > SHRINKAGE[1] * precision * decay,
             };

@@ -78,6 +78,21 @@ fn region<'a>(polytope: &Polytope<'a>, host: Option<&Polytope<'a>>, moment: Mome
     host.map_or_else(|| polytope.region(moment), |host| gaps::region(polytope, host, moment))
 }
 
+/// The faces of a flow that the checker doubts, each with a point near the fault. There is no list if the field or a wall
+/// fails, or the work runs out.
+pub fn doubts(judge: &Judge, polytope: &Polytope, host: Option<&Polytope>) -> Option<Vec<(usize, Vec<f64>)>> {
+    let region = region(polytope, host, Moment::During);
+    if !polytope.is_gap {
+        judge.check_walls(polytope.system, &polytope.tube.walls, &region).ok()?;
+    }
+    let doubt = |face: usize| {
+        let sides = judge.leak(&region, Locus::Face(face), &region.faces[face].0).transpose()?;
+        Some(sides.ok().map(|sides| (face, sides.iter().map(|side| side.middle()).collect())))
+    };
+    let faces = (0..2 * polytope.step.ends.len()).into_par_iter().with_min_len(8);
+    faces.filter(|face| !polytope.is_gap || face % 2 == 1).filter_map(doubt).collect()
+}
+
 impl<'a> March<'a> {
     pub fn new(template: &'a Template, manner: Manner, section: Section) -> Self {
         let (survey, faces) = (&template.knowledge.survey, template.faces());
@@ -104,23 +119,6 @@ impl<'a> March<'a> {
         }
     }
 
-    /// The faces that the checker doubts, each with a point near the fault. There is no list if the field or a wall fails.
-    fn doubts(&self, step: &FaceStep, host: Option<&Polytope>) -> Option<Vec<(usize, Vec<f64>)>> {
-        let (template, polytope) = (self.template, self.template.polytope(step));
-        let region = region(&polytope, host, Moment::During);
-        let judge = Judge { maps: template.maps(), boxes: BOXES, work: &Work::new(u64::MAX) };
-        if !template.is_gap {
-            judge.check_walls(template.system, &template.tube.walls, &region).ok()?;
-        }
-        let doubt = |face: usize| {
-            let judge = Judge { work: &Work::new(u64::MAX), ..judge };
-            let sides = judge.leak(&region, Locus::Face(face), &region.faces[face].0).ok()??;
-            Some((face, sides.iter().map(|side| side.middle()).collect()))
-        };
-        let faces = (0..template.faces()).into_par_iter().with_min_len(8);
-        Some(faces.filter(|face| !template.is_gap || face % 2 == 1).filter_map(doubt).collect())
-    }
-
     /// A step over a span, or else the factor by which to shorten it.
     fn attempt(&mut self, span: Span, host: Option<&Polytope>) -> Result<Draft, f64> {
         let floors = self.floors();
@@ -130,7 +128,11 @@ impl<'a> March<'a> {
             if draft.waste > WASTE[1] {
                 return Err((WASTE[0] / draft.waste).sqrt().max(0.2));
             }
-            let doubts = if self.manner.is_checked { self.doubts(&draft.step, host).ok_or(0.4)? } else { Vec::new() };
+            let judge = Judge { maps: self.template.maps(), boxes: BOXES, work: &Work::new(u64::MAX) };
+            let doubts = match self.manner.is_checked {
+                true => doubts(&judge, &self.template.polytope(&draft.step), host).ok_or(0.4)?,
+                false => Vec::new(),
+            };
             if doubts.is_empty() {
                 return Ok(draft);
             }

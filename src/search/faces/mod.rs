@@ -5,6 +5,7 @@
 //! a `hull`. `laps` closes one such tube and `union` many, and `gaps` adds convergence. `plan` splits the constants, and
 //! `stages` orders the attempts, some of them in other `coordinates`.
 
+mod chains;
 mod climb;
 mod coordinates;
 mod frame;
@@ -24,7 +25,7 @@ mod union;
 mod walls;
 
 pub use coordinates::logarithms;
-pub use stages::{EFFORTS, prove};
+pub use stages::{EFFORTS, by_chains, prove};
 pub use walls::{has_walls, walled};
 
 use super::found::Found;

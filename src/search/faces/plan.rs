@@ -50,7 +50,7 @@ fn width(range: Interval) -> f64 {
 }
 
 /// The sum, over the ends of bounds that are not shown in time, of the share of the range that lies beyond.
-fn shortfall(system: &System, findings: &Findings) -> f64 {
+pub fn shortfall(system: &System, findings: &Findings) -> f64 {
     let (Findings { always, late, safe, target, .. }, states) =
         (findings.clone().completed(system), system.states.len());
     let deadline = system.settle_by.map_or(f64::MAX, Interval::low);
@@ -74,7 +74,12 @@ fn united(system: &System, below: Findings, above: Findings) -> Option<Findings>
     below.or(above, system, &Work::new(limits::WORK)).ok()
 }
 
-fn findings(system: &System, proof: &Faces) -> Option<Findings> {
+/// What an argument shows together with what is known.
+pub fn together(system: &System, own: &Findings, known: Option<&Findings>) -> Option<Findings> {
+    known.into_iter().try_fold(own.clone(), |own, known| own.and(known.clone(), system, &Work::new(limits::WORK)).ok())
+}
+
+pub fn findings(system: &System, proof: &Faces) -> Option<Findings> {
     foresee(system, proof, &Work::new(limits::WORK)).ok()
 }
 
@@ -104,27 +109,14 @@ impl Planner<'_> {
 
     /// Builds a plan's tubes, with one for the gaps if convergence is asked for and the bounds hold.
     fn build(&self, system: &System, plan: Plan, is_checked: bool, spent: &mut usize) -> Option<(Faces, Findings)> {
-        let (mut proof, bounded) = self.states(system, plan, is_checked, spent)?;
-        if system.scope == Scope::Convergence && shortfall(system, &bounded) == 0.0 {
-            let fan = if plan.shape == Shape::Fixed { GAP_FAN } else { plan.shape };
-            for shape in [Shape::Fixed, fan].into_iter().filter(|shape| shape.suits(system)) {
-                let template = Template::new(system, self.knowledge, shape, true);
-                // Gaps that a rehearsal cannot close are not worth the checker's time.
-                for is_checked in [false, true].into_iter().take(1 + usize::from(is_checked)) {
-                    let (tube, cost) =
-                        gaps::build(&template, self.manner(GAP_PRECISION * plan.precision, is_checked, *spent), &proof);
-                    (proof.gaps, *spent) = (tube, *spent + cost);
-                    if proof.gaps.is_none() {
-                        break;
-                    }
-                }
-                match proof.gaps.as_ref().and_then(|_| findings(system, &proof)) {
-                    Some(converging) => return Some((proof, converging)),
-                    None => proof.gaps = None,
-                }
-            }
+        let (proof, bounded) = self.states(system, plan, is_checked, spent)?;
+        if system.scope != Scope::Convergence || shortfall(system, &bounded) > 0.0 {
+            return Some((proof, bounded));
         }
-        Some((proof, bounded))
+        let fan = if plan.shape == Shape::Fixed { GAP_FAN } else { plan.shape };
+        let manner = self.manner(GAP_PRECISION * plan.precision, is_checked, *spent);
+        let converging = gaps::add(system, self.knowledge, &proof, &[Shape::Fixed, fan], manner, spent);
+        Some(converging.unwrap_or((proof, bounded)))
     }
 
     /// For each constant, how much halving it lowers the loss. A constant may move the states much and yet gain nothing,

@@ -1,7 +1,7 @@
 //! A tube's polytope between two steps.
 
 use super::frame::Basis;
-use super::hull::{Hull, Plane, dot};
+use super::hull::{Hull, Plane};
 use super::template::Template;
 use crate::certificate::Span;
 use crate::certificate::faces::FaceStep;
@@ -38,9 +38,13 @@ pub fn ranges<'a>(template: &Template, ends: &'a [f64]) -> impl Iterator<Item = 
 /// The greatest value of a plane's function on the initial set.
 pub fn initial_support(initial: &InitialSet, plane: &Plane) -> f64 {
     let center: Vec<f64> = initial.axes.iter().map(|axis| axis.middle.middle()).collect();
-    let reach: Vec<f64> =
-        initial.axes.iter().zip(&plane.normal).map(|(axis, entry)| (axis.half.high() * entry).abs()).collect();
-    plane.at(&center) + if initial.is_ball { dot(&reach, &reach).sqrt() } else { reach.iter().sum() }
+    plane.at(&center) + initial_reach(initial, &plane.normal)
+}
+
+/// How far along a normal the initial set reaches from its centre.
+pub fn initial_reach(initial: &InitialSet, normal: &[f64]) -> f64 {
+    let reach = initial.axes.iter().zip(normal).map(|(axis, entry)| (axis.half.high() * entry).abs());
+    if initial.is_ball { reach.map(|each| each * each).sum::<f64>().sqrt() } else { reach.sum() }
 }
 
 fn planes(template: &Template, basis: Option<&Basis>) -> Vec<Plane> {

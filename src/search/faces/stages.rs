@@ -3,11 +3,13 @@
 use std::cell::LazyCell;
 use std::time::Instant;
 
-use super::plan::{Outline, Planner, loss};
+use super::chains::Ladder;
+use super::plan::{Outline, Planner, loss, shortfall, together};
 use super::template::{Knowledge, Shape};
 use super::{Found, coordinates};
 use crate::certificate::{Argument, Recast};
 use crate::check::decide::requirements;
+use crate::check::findings::Findings;
 use crate::check::recast;
 use crate::problem::recast::Coordinate;
 use crate::problem::{Scope, System};
@@ -69,6 +71,12 @@ const STAGES: [&[Stage]; EFFORTS] = [
     ],
 ];
 
+const LADDERS: [Ladder; EFFORTS] = [
+    Ladder { generosities: &[1.0, 0.65, 0.4], budget: 600_000 },
+    Ladder { generosities: &[1.0, 0.5], budget: 400_000 },
+    Ladder { generosities: &[0.25, 0.12], budget: 800_000 },
+];
+
 /// The most states for which any tube is tried, and a union.
 const MOST_STATES: usize = 40;
 const UNION_STATES: usize = 3;
@@ -100,35 +108,50 @@ impl Chart {
     }
 }
 
-/// The best argument that a level of effort below [`EFFORTS`] finds, even if it falls short of the problem's
-/// requirements. `system` has the period that the proof is to use. The deadline only cuts the search off.
-pub fn prove(system: &System, effort: usize, deadline: Instant) -> Option<Found> {
+/// Hands `accept` arguments by chains of faces, at a level of effort below [`EFFORTS`], until it takes one. Each meets the
+/// problem's requirements together with what is `known`, but the checker may refuse it.
+pub fn by_chains<T>(
+    system: &System,
+    effort: usize,
+    known: Option<&Findings>,
+    deadline: Instant,
+    accept: impl FnMut(Found) -> Option<T>,
+) -> Option<T> {
+    LADDERS[effort.min(EFFORTS - 1)].climb(system, known, deadline, accept)
+}
+
+/// The best argument that a level of effort below [`EFFORTS`] finds. One that falls short of the problem's requirements, even
+/// together with what is `known`, is given only if it is cheap or shows every bound. `system` has the period that the proof is
+/// to use. The deadline only cuts the search off.
+pub fn prove(system: &System, effort: usize, known: Option<&Findings>, deadline: Instant) -> Option<Found> {
     if system.states.len() > MOST_STATES {
         return None;
     }
+    let is_converging = known.is_some_and(|known| known.convergence.is_some()) && system.scope == Scope::Convergence;
+    let system = &System { scope: if is_converging { Scope::Bounds } else { system.scope }, ..system.clone() };
+    let is_enough =
+        |findings: &Findings| together(system, findings, known).is_some_and(|all| requirements(system, &all).is_ok());
     let plain = Chart::new(None, system.clone())?;
     let in_logarithms = LazyCell::new(|| {
         let coordinates = coordinates::choose(system, &plain.knowledge)?;
         let recast = system.recast(&coordinates)?;
         Chart::new(Some(coordinates), recast)
     });
-    let stages = STAGES[effort.min(EFFORTS - 1)];
     let mut short = Vec::new();
-    for stage in stages.iter().filter(|stage| stage.plan.suits(system)) {
+    for stage in STAGES[effort.min(EFFORTS - 1)].iter().filter(|stage| stage.plan.suits(system)) {
         let Some(chart) = (if stage.is_recast { in_logarithms.as_ref() } else { Some(&plain) }) else { continue };
         let planner = Planner { knowledge: &chart.knowledge, stage, deadline };
         let Some(forecast) = planner.rehearse(&chart.system) else { continue };
-        if requirements(&chart.system, &forecast.findings).is_err() {
-            let findings = match &chart.coordinates {
-                Some(coordinates) => recast::findings(&chart.system, coordinates, forecast.findings),
-                None => forecast.findings,
-            };
+        let findings = match &chart.coordinates {
+            Some(coordinates) => recast::findings(&chart.system, coordinates, forecast.findings),
+            None => forecast.findings,
+        };
+        if is_enough(&findings) {
+            if let Some(found) = chart.realize(planner, &forecast.outline).filter(|found| is_enough(&found.findings)) {
+                return Some(found);
+            }
+        } else if stage.plan.shape == Shape::Fixed || shortfall(system, &findings) == 0.0 {
             short.push((loss(system, &findings), chart, planner, forecast.outline));
-            continue;
-        }
-        let found = chart.realize(planner, &forecast.outline);
-        if found.as_ref().is_some_and(|found| requirements(system, &found.findings).is_ok()) {
-            return found;
         }
     }
     let (_, chart, planner, outline) = short.into_iter().min_by(|a, b| a.0.total_cmp(&b.0))?;

@@ -41,13 +41,14 @@ impl<'a> Task<'a> {
         let (host, system) = (self.host?, self.template.system);
         let (Span(_, from, to), Span(_, start, end)) = (self.span, host.step.span);
         let s = if start < end { (from + (to - from) * s - start) / (end - start) } else { 0.0 };
-        let planes: Vec<Plane> =
-            host.faces(Moment::During).iter().map(|face| Plane::of(face, s, 0, system.states.len())).collect();
+        let columns = system.states.len() + system.constants;
+        let planes: Vec<Plane> = host.faces(Moment::During).iter().map(|face| Plane::of(face, s, 0, columns)).collect();
         let side = |(side, pair): (Interval, &[Plane])| {
             let now = side.intersection(Interval::new(pair[0].offset, -pair[1].offset));
             if now.is_defined() { now } else { side }
         };
-        let sides = host.sides(Moment::During, 0.0).into_iter().zip(planes.chunks(2)).map(side).collect();
+        let sides = host.sides(Moment::During, 0.0).into_iter().zip(planes.chunks(2)).map(side);
+        let sides = sides.chain(system.uncertain[..system.constants].iter().map(|constant| constant.range)).collect();
         Some(Hull::new(&planes, &vec![0.0; planes.len()], sides))
     }
 
