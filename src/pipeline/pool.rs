@@ -6,6 +6,7 @@ use super::seal::{allowed_scale, seal_argument};
 use crate::Certified;
 use crate::certificate::{Argument, Recast, limits};
 use crate::check::decide::requirements;
+use crate::check::findings::Findings;
 use crate::check::work::Work;
 use crate::check::{Reason, recast};
 use crate::problem::{Scope, Statement, System};
@@ -31,6 +32,10 @@ pub struct Pool<'a> {
     kept: Vec<Found>,
     /// Whether the first attempt by polynomials ran out of work, if it has been made.
     pub is_dear: Option<bool>,
+    /// Whether polynomials have held the solutions, but too loosely for a bound.
+    is_loose: bool,
+    /// The levels of effort at which chains have been tried.
+    chained: usize,
 }
 
 /// The scale of the period, where the problem leaves it free.
@@ -50,7 +55,16 @@ fn scale(system: &System, deadline: Instant) -> f64 {
 impl<'a> Pool<'a> {
     pub fn new(statement: &'a Statement, system: &System, deadline: Instant) -> Self {
         let scale = scale(system, deadline);
-        Self { statement, scale, system: system.with_scale(scale), deadline, kept: Vec::new(), is_dear: None }
+        Self {
+            statement,
+            scale,
+            system: system.with_scale(scale),
+            deadline,
+            kept: Vec::new(),
+            is_dear: None,
+            is_loose: false,
+            chained: 0,
+        }
     }
 
     /// All of some arguments together.
@@ -70,7 +84,7 @@ impl<'a> Pool<'a> {
 
     /// What all the arguments so far leave unproved, if there are any.
     pub fn unmet(&self) -> Option<Reason> {
-        requirements(&self.system, &self.joined(&self.kept.iter().collect::<Vec<_>>())?.findings).err()
+        requirements(&self.system, &self.known()?).err()
     }
 
     /// The certificate, if this argument completes a proof. Those that it does not need are left out.
@@ -89,13 +103,33 @@ impl<'a> Pool<'a> {
         seal_argument(self.statement, self.scale, whole.argument, whole.findings).ok()
     }
 
+    /// What all the arguments so far show, if there are any.
+    fn known(&self) -> Option<Findings> {
+        self.joined(&self.kept.iter().collect::<Vec<_>>()).map(|found| found.findings)
+    }
+
     pub fn by_faces(&mut self, effort: usize) -> Option<Certified> {
-        self.offer(faces::prove(&self.system, effort, self.deadline)?)
+        self.offer(faces::prove(&self.system, effort, self.known().as_ref(), self.deadline)?)
+    }
+
+    /// By faces that follow the adjoint, aimed at what is still unproved.
+    pub fn by_chains(&mut self, effort: usize) -> Option<Certified> {
+        (std::mem::replace(&mut self.chained, effort + 1) <= effort).then_some(())?;
+        let (system, known, deadline) = (self.system.clone(), self.known(), self.deadline);
+        faces::by_chains(&system, effort, known.as_ref(), deadline, |found| self.offer(found))
+    }
+
+    /// If polynomials have been too loose, keeps what they can show, and leaves the rest to chains.
+    pub fn by_tightening(&mut self, effort: Effort) -> Option<Certified> {
+        self.is_loose.then_some(())?;
+        let is_held = self.known().is_some_and(|known| known.convergence.is_some());
+        (!is_held).then(|| self.by_polynomials(effort)).flatten().or_else(|| self.by_chains(0))
     }
 
     pub fn by_polynomials(&mut self, effort: Effort) -> Option<Certified> {
         let found = polynomial::prove(&self.system, effort, self.deadline);
         self.is_dear.get_or_insert(matches!(found, Err(Miss::Spent)));
+        self.is_loose |= matches!(found, Ok(_) | Err(Miss::Short));
         self.offer(found.ok()?)
     }
 

@@ -86,6 +86,8 @@ impl<'a> Search<'a> {
             Method::Logarithms(effort) => self.pool().by_logarithms(effort),
             Method::Focusing(effort) => self.pool().by_focusing(effort),
             Method::Faces(effort) => self.pool().by_faces(effort),
+            Method::Chains(effort) => self.pool().by_chains(effort),
+            Method::Tightening(effort) => self.pool().by_tightening(effort),
             Method::Hunt => {
                 self.hunt.thorough(self.deadline.min(Instant::now() + self.options.timeout / HUNT_DIVISOR))?;
                 None

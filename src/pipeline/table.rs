@@ -18,6 +18,8 @@ pub enum Method {
     Logarithms(Effort),
     Focusing(Effort),
     Faces(usize),
+    Chains(usize),
+    Tightening(Effort),
     /// Looks for a trajectory that makes further effort pointless.
     Hunt,
 }
@@ -73,7 +75,7 @@ const LAST: Effort = Effort { tolerance: 1e-3, lenience: 30.0, splits: 6, work: 
 const LAST_COARSE: Effort = Effort { splits: LAST.splits, work: LAST.work, ..COARSE };
 
 #[rustfmt::skip]
-pub const STRATEGIES: [Strategy; 23] = {
+pub const STRATEGIES: [Strategy; 26] = {
     use {Method::*, Persistence::*, Shape::*, When::*};
     [
         Strategy { method: tubes(Ellipsoids, 0.012, 16),                   when: Narrow,    from: Quick },
@@ -83,17 +85,20 @@ pub const STRATEGIES: [Strategy; 23] = {
         Strategy { method: Faces(0),                                       when: Bounds,    from: Quick },
         Strategy { method: Polynomials(FIRST),                             when: Always,    from: Quick },
         Strategy { method: Faces(0),                                       when: NotBounds, from: Quick },
+        Strategy { method: Tightening(HELPING),                            when: NotDear,   from: Full },
         Strategy { method: Hunt,                                           when: Always,    from: Brief },
         Strategy { method: Logarithms(FIRST),                              when: Always,    from: Brief },
         Strategy { method: tubes(Ellipsoids, 0.012, 200),                  when: Always,    from: Brief },
         Strategy { method: Faces(1),                                       when: Bounds,    from: Full },
         Strategy { method: Polynomials(COARSE),                            when: Dear,      from: Full },
+        Strategy { method: Chains(0),                                      when: NotDear,   from: Full },
         Strategy { method: Faces(1),                                       when: NotBounds, from: Full },
         Strategy { method: Polynomials(SPLITTING),                         when: NotDear,   from: Full },
         Strategy { method: Polynomials(HELPING),                           when: NotDear,   from: Full },
         Strategy { method: Focusing(HELPING),                              when: NotDear,   from: Full },
         Strategy { method: Tubes(FIRST_BALLS),                             when: NotEuler,  from: Brief },
         Strategy { method: tubes(Balls { rate_weight: 2.0 }, 0.04, 200),   when: Always,    from: Brief },
+        Strategy { method: Chains(1),                                      when: Always,    from: Full },
         Strategy { method: Faces(2),                                       when: Always,    from: Full },
         Strategy { method: tubes(ReaimedEllipsoids, 0.004, 4096),          when: Always,    from: Brief },
         Strategy { method: tubes(Balls { rate_weight: 5.0 }, 0.012, 4096), when: Euler,     from: Brief },
@@ -123,7 +128,7 @@ impl Strategy {
             Method::Polynomials(_) | Method::Logarithms(_) | Method::Focusing(_) => {
                 rule == Rule::Auto || (rule == Rule::Ellipsoid && system.needs_version_2())
             }
-            Method::Faces(_) => rule == Rule::Auto,
+            Method::Faces(_) | Method::Chains(_) | Method::Tightening(_) => rule == Rule::Auto,
             Method::Hunt => true,
         };
         is_possible

@@ -3,6 +3,7 @@
 
 mod support;
 
+mod chains;
 mod rows;
 mod rule;
 mod search;

@@ -1,11 +1,15 @@
-//! The rows that are computed in floats never cut off a point that meets its faces exactly.
+//! What the checker computes in plain floats never cuts off an exact value.
 
 use num_rational::BigRational;
 use num_traits::Zero;
 use proptest::prelude::*;
 use tubecert::arith::Interval;
+use tubecert::check::faces::adjoint::Adjoint;
 use tubecert::check::faces::polynomial::{Affine, Polynomial};
+use tubecert::check::faces::region::Ball;
 use tubecert::check::faces::rows::{Effect, RoundedFace, Row};
+
+use crate::support::system;
 
 fn exact(value: f64) -> BigRational {
     BigRational::from_float(value).unwrap()
@@ -78,4 +82,42 @@ proptest! {
         let row = Row::combined(&normals[2], level, &rows, &[(0, multipliers[0]), (1, multipliers[1])], &sides);
         assert_keeps(&row, &point, sides);
     }
+}
+
+proptest! {
+    #[test]
+    fn an_adjoint_holds_its_exact_value(
+        first in number(),
+        operations in prop::collection::vec((number(), reach(), number(), prop_oneof![Just(1.0), Just(1e-160)]), 1..20),
+    ) {
+        let (mut adjoint, mut value) = (Adjoint::new([first.into()]), exact(first));
+        for &(factor, reach, term, scale) in &operations {
+            let factor = factor * scale;
+            adjoint = adjoint.times(Interval::new(factor, factor + reach)).negated();
+            adjoint.add(&Adjoint::new([(term * scale).into()]));
+            value = exact(term * scale) - value * exact(factor);
+        }
+        let [enclosure] = adjoint.enclosed(2 * operations.len());
+        prop_assert!(exact(enclosure.low()) <= value && value <= exact(enclosure.high()));
+    }
+
+    #[test]
+    fn no_point_of_a_ball_is_beyond_its_bound(
+        slopes in [number(), number()],
+        reaches in [reach(), reach()],
+        point in [-2.0..2.0, -2.0..2.0],
+    ) {
+        let system = system("dynamics.x = 'a + b'\ninitial.center.x = 0\ndisturbance = { names = ['a', 'b'], radius = 2 }");
+        let ball = Ball { first: 0, axes: &system.uncertain };
+        let gradient = [0, 1].map(|i| Interval::new(slopes[i] - reaches[i], slopes[i]));
+        let most = exact(ball.beyond(&gradient, &point.map(Interval::point)).high()) + dot(&slopes, &point);
+        prop_assert!(most >= BigRational::zero() && &most * &most >= dot(&slopes, &slopes) * exact(4.0));
+    }
+}
+
+#[test]
+fn an_adjoint_that_overflows_or_meets_no_value_is_undefined() {
+    let large = Adjoint::new([Interval::point(1e200)]);
+    assert!(!large.times(1e200.into()).times(Interval::ZERO).enclosed(2)[0].is_defined());
+    assert!(!Adjoint::<1>::ZERO.times(Interval::UNDEFINED).enclosed(1)[0].is_defined());
 }

@@ -104,7 +104,7 @@ fn steps_must_cover_all_time_and_every_jump() {
 fn a_sum_is_conserved_only_if_its_constants_are_equal() {
     // Both rates have the same enclosure.
     let problem = |rate: &str| {
-        format!("dynamics = {{ x = '-0.1*x*y', y = '{rate}*x*y' }}\ninitial.center = {{ x = 0.5, y = 0.5 }}")
+        format!("dynamics = {{ x = '-(0.1*x*y)', y = '{rate}*x*y' }}\ninitial.center = {{ x = 0.5, y = 0.5 }}")
     };
     let ends = [[-1.0, 3.0], [-1.0, 3.0], [0.5, 2.0]];
     let argument = looped(json!({"walls": [[0, null], [0, null]], "normals": [[1, 1]], "steps": [still(&ends)]}));
@@ -176,4 +176,24 @@ fn a_malformed_argument_is_rejected() {
         *argument.pointer_mut(place).unwrap() = value;
         assert!(verify(DECAY, &argument).is_err(), "{argument}");
     }
+}
+
+#[test]
+fn a_turning_face_must_outrun_a_ball_of_disturbances_at_every_instant() {
+    let problem = r#"
+        horizon = 1
+        dynamics = { x = "a", y = "b" }
+        disturbance = { names = ["a", "b"], radius = 1 }
+        initial.center = { x = 0, y = 0 }
+    "#;
+    // On the face `x + 4 s (1 - s) y = end(s)`, the speed is `4 |(1 - 2 s) y| + sqrt(1 + w²)` for the
+    // weight `w` of `y`. That is greatest at the end, where `|y| <= 1.01`: 5.04.
+    let argument = |rise: f64| {
+        let frame = json!({"center": [[0], [0]], "rows": [[[1], [0, 2, 0]], [[0], [1]]]});
+        let ends = json!([[[-20], [20]], [[-1e-3, -1.01], [1e-3, 1.01]], [[-1e-3, -rise], [1e-3, rise]]]);
+        let steps = [json!({"span": [0, 0, 1], "frame": frame, "ends": ends})];
+        json!({"faces": {"periods": 1, "entry": {"into": [0, 0]}, "tubes": [{"frame_normals": [[1, 0]], "steps": steps}]}})
+    };
+    assert!(verify(problem, &argument(5.06)).is_ok());
+    assert_eq!(rejection(problem, &argument(5.03)), Reason::NotInward);
 }

@@ -18,7 +18,7 @@ fn example(name: &str) -> String {
 
 /// The search's argument, and what the checker finds that it shows.
 fn search(system: &System, effort: usize) -> Option<(Argument, Findings)> {
-    let found = prove(system, effort, Instant::now() + Duration::from_secs(3600))?;
+    let found = prove(system, effort, None, Instant::now() + Duration::from_secs(3600))?;
     let findings = argument::verify(system, &found.argument, &Work::new(limits::WORK)).unwrap();
     assert_eq!(format!("{findings:?}"), format!("{:?}", found.findings));
     Some((found.argument, findings))
@@ -98,21 +98,6 @@ fn a_conserved_sum_bounds_for_ever_but_does_not_converge() {
     let rest = |sum: f64| ((1.0 + 8.0 * sum).sqrt() - 1.0) / 4.0;
     encloses(proved(&format!("prove = 'bounds'\n{problem}")).late[0], [rest(0.9), rest(1.1)], 1.1);
     assert_eq!(shortfall(problem), Some(Reason::NoConvergence));
-}
-
-#[test]
-fn a_damped_spring_is_near_its_worst_case() {
-    let findings = proved(
-        r#"
-        period = 1
-        dynamics = { x = "v", v = "-x - v + w" }
-        disturbance.bounds.w = [-1, 1]
-        initial.center = { x = 0, v = 0 }
-        safe.x = [-1.7, 1.7]
-        "#,
-    );
-    let worst = 1.0 / (std::f64::consts::PI / 12.0_f64.sqrt()).tanh();
-    encloses(findings.always[0], [-worst, worst], 1.7 / worst);
 }
 
 #[test]

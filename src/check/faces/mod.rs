@@ -5,7 +5,7 @@
 //! and [`objective`] what follows. Each inequality is a [`quantity`] on a [`region`], which [`bisect`] bounds.
 //! [`walls`] adds fixed bounds to an argument by any rule.
 
-mod adjoint;
+pub mod adjoint;
 pub mod bisect;
 pub mod conditions;
 mod figures;
@@ -17,7 +17,7 @@ pub mod polytope;
 pub mod quantity;
 pub mod region;
 pub mod route;
-mod rows;
+pub mod rows;
 pub mod simplex;
 mod terms;
 pub mod walls;

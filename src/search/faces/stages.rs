@@ -71,9 +71,8 @@ const STAGES: [&[Stage]; EFFORTS] = [
     ],
 ];
 
-const LADDERS: [Ladder; EFFORTS] = [
+const LADDERS: [Ladder; 2] = [
     Ladder { generosities: &[1.0, 0.65, 0.4], budget: 600_000 },
-    Ladder { generosities: &[1.0, 0.5], budget: 400_000 },
     Ladder { generosities: &[0.25, 0.12], budget: 800_000 },
 ];
 
@@ -108,7 +107,7 @@ impl Chart {
     }
 }
 
-/// Hands `accept` arguments by chains of faces, at a level of effort below [`EFFORTS`], until it takes one. Each meets the
+/// Hands `accept` arguments by chains of faces, at the level of effort 0 or 1, until it takes one. Each meets the
 /// problem's requirements together with what is `known`, but the checker may refuse it.
 pub fn by_chains<T>(
     system: &System,
@@ -117,7 +116,7 @@ pub fn by_chains<T>(
     deadline: Instant,
     accept: impl FnMut(Found) -> Option<T>,
 ) -> Option<T> {
-    LADDERS[effort.min(EFFORTS - 1)].climb(system, known, deadline, accept)
+    LADDERS[effort.min(1)].climb(system, known, deadline, accept)
 }
 
 /// The best argument that a level of effort below [`EFFORTS`] finds. One that falls short of the problem's requirements, even
