@@ -78,7 +78,7 @@ fn iterate(march: &mut March, hosts: &[Polytope], least_laps: usize) -> Option<(
             break;
         }
         let (planes, steps) = (start.planes(template), std::mem::take(&mut march.steps));
-        let (ends, needed) = (first_ends(&steps[0]), needed(&march, &planes));
+        let (ends, needed) = (first_ends(&steps[0]), needed(march, &planes));
         let factor = needed.iter().zip(&ends).map(|(needed, end)| needed / end).fold(0.0, crate::arith::larger);
         let least = needed.iter().zip(&ends).map(|(needed, end)| needed / end).fold(f64::INFINITY, f64::min);
         if factor < best.as_ref().map_or(0.999, |best| best.0) {

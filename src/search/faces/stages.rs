@@ -72,8 +72,8 @@ const STAGES: [&[Stage]; EFFORTS] = [
 ];
 
 const LADDERS: [Ladder; 2] = [
-    Ladder { generosities: &[1.0, 0.65, 0.4], budget: 600_000 },
-    Ladder { generosities: &[0.25, 0.12], budget: 800_000 },
+    Ladder { generosities: &[1.0, 0.7, 0.5, 0.35], budget: 600_000 },
+    Ladder { generosities: &[0.22, 0.12], budget: 800_000 },
 ];
 
 /// The most states for which any tube is tried, and a union.

@@ -46,7 +46,7 @@ const NEAR: f64 = 0.15;
 const BLEND: f64 = 0.15;
 /// The share of the nonlinear rest's spread that a margin grows by. It depends on whether speeds are taken on the faces, and
 /// then on whether the set is on its way to the cycle.
-const REST: [[f64; 2]; 2] = [[0.4, 0.7], [0.05, 0.08]];
+const REST: [[f64; 2]; 2] = [[0.25, 0.7], [0.05, 0.08]];
 /// The share by which margins widen a set on the way to the cycle.
 const ENTRY_NOISE: f64 = 0.5;
 
@@ -91,12 +91,16 @@ impl Thrift {
 
     fn moulds<'a>(&self, course: &'a Course) -> Option<Vec<Mould<'a>>> {
         let Course { track, gauges, links } = course;
+        let Care { generosity, is_on_faces } = self.care;
+        // In more dimensions, the points at which speeds are taken miss more.
+        let [on_cycle, on_way] = REST[usize::from(is_on_faces)];
+        let crowded = (self.widths.len() as f64 / 4.0).powi(2).max(1.0);
+        let rest = if track.is_cycle { on_way.min(on_cycle * generosity * crowded) } else { on_way };
         let mould = |k: usize| {
             let states = &gauges[k][..self.widths.len()];
             let widths = states.iter().map(|gauge| gauge.reach[0] + gauge.reach[1]).collect();
             let clearances = states.iter().map(|gauge| CLEARANCE * self.slack(gauge, track.is_cycle)).collect();
-            let rest = REST[usize::from(self.care.is_on_faces)][usize::from(!track.is_cycle)];
-            Mould::new(track.system, &track.legs[k], &links[k], [widths, clearances], rest, self.care.is_on_faces)
+            Mould::new(track.system, &track.legs[k], &links[k], [widths, clearances], rest, is_on_faces)
         };
         (0..track.legs.len()).map(mould).collect()
     }
