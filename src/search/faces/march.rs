@@ -46,6 +46,8 @@ pub struct Manner {
     pub precision: f64,
     /// Whether each step is put to the checker. If not, the tube only foretells what one that is will show.
     pub is_checked: bool,
+    /// Whether a step is made as for the checker, even if it is not put to it.
+    pub is_probed: bool,
     /// The most faces that may be drafted, summed over all steps.
     pub budget: usize,
     pub deadline: Instant,
@@ -115,7 +117,7 @@ impl<'a> March<'a> {
             floors,
             precision,
             boosts: &self.boosts,
-            is_checked: self.manner.is_checked,
+            is_checked: self.manner.is_checked || self.manner.is_probed,
         }
     }
 

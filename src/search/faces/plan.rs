@@ -91,16 +91,18 @@ impl Planner<'_> {
         } else {
             self.stage.tube_budget.min(self.stage.budget.saturating_sub(spent))
         };
-        Manner { precision, is_checked, budget, deadline: self.deadline }
+        Manner { precision, is_checked, is_probed: false, budget, deadline: self.deadline }
     }
 
     /// Builds a plan's tubes for the states, and adds up the faces that are drafted.
     fn states(&self, system: &System, plan: Plan, is_checked: bool, spent: &mut usize) -> Option<(Faces, Findings)> {
         let (template, manner) =
             (Template::new(system, self.knowledge, plan.shape, false), self.manner(plan.precision, is_checked, *spent));
+        let is_promising =
+            |proof: &Faces| findings(system, proof).is_some_and(|shown| shortfall(system, &shown) == 0.0);
         let (proof, cost) = match plan.grid {
             None => laps::build(&template, manner),
-            Some(boxes) => union::build(&template, manner, boxes),
+            Some(boxes) => union::build(&template, manner, boxes, is_promising),
         };
         *spent += cost;
         let findings = proof.as_ref().and_then(|proof| findings(system, proof));

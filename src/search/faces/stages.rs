@@ -140,6 +140,13 @@ pub fn prove(system: &System, effort: usize, known: Option<&Findings>, deadline:
     for stage in STAGES[effort.min(EFFORTS - 1)].iter().filter(|stage| stage.plan.suits(system)) {
         let Some(chart) = (if stage.is_recast { in_logarithms.as_ref() } else { Some(&plain) }) else { continue };
         let planner = Planner { knowledge: &chart.knowledge, stage, deadline };
+        // A union rehearses itself.
+        if stage.plan.grid.is_some() {
+            match chart.realize(planner, &Outline::Tube(stage.plan)) {
+                Some(found) if is_enough(&found.findings) => return Some(found),
+                _ => continue,
+            }
+        }
         let Some(forecast) = planner.rehearse(&chart.system) else { continue };
         let findings = match &chart.coordinates {
             Some(coordinates) => recast::findings(&chart.system, coordinates, forecast.findings),

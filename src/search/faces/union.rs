@@ -145,6 +145,12 @@ impl Union<'_> {
         Some(march.spent)
     }
 
+    /// The argument, once every cell has a tube.
+    fn proof(&self, entry: &Handover) -> Option<Faces> {
+        let tubes = self.cells.iter().map(|cell| cell.tube.clone()).collect::<Option<_>>()?;
+        Some(Faces { periods: 1, entry: entry.clone(), tubes, gaps: None })
+    }
+
     /// Builds tubes until every cell has one, and adds up the faces that are drafted.
     fn settle(&mut self, manner: Manner, spent: &mut usize) -> Option<()> {
         while let Some(position) = self.pending.pop_front() {
@@ -155,7 +161,13 @@ impl Union<'_> {
 }
 
 /// An argument by a union on a grid with so many boxes across each state, and the faces that were drafted for it.
-pub fn build(template: &Template, manner: Manner, boxes: usize) -> (Option<Faces>, usize) {
+/// The checker sees it only if its rehearsal `is_promising`.
+pub fn build(
+    template: &Template,
+    manner: Manner,
+    boxes: usize,
+    is_promising: impl Fn(&Faces) -> bool,
+) -> (Option<Faces>, usize) {
     let spacings: Vec<f64> =
         template.knowledge.survey.scales.iter().map(|scale| to_digits(scale / boxes as f64, 2)).collect();
     let plane = |direction: &Vec<f64>| {
@@ -169,13 +181,18 @@ pub fn build(template: &Template, manner: Manner, boxes: usize) -> (Option<Faces
         (Union { template, legs: legs(template), spacings, planes, cells, positions, pending }, 0);
     let mut run = || {
         let entry = union.hand_over(&initial(template, manner.precision)?, 0)?;
-        union.settle(Manner { is_checked: false, ..manner }, &mut spent)?;
+        let rehearsal =
+            Manner { is_checked: false, budget: manner.budget / (1 + usize::from(manner.is_checked)), ..manner };
+        union.settle(rehearsal, &mut spent)?;
         if manner.is_checked {
-            union.pending.extend(0..union.cells.len());
-            union.settle(manner, &mut spent)?;
+            union.proof(&entry).filter(&is_promising)?;
+            // Tubes widen a little as they are probed. That is left to run its course before the checker sees any.
+            for manner in [Manner { is_checked: false, is_probed: true, ..manner }, manner] {
+                union.pending.extend(0..union.cells.len());
+                union.settle(manner, &mut spent)?;
+            }
         }
-        let tubes = union.cells.iter_mut().map(|cell| cell.tube.take()).collect::<Option<_>>()?;
-        Some(Faces { periods: 1, entry, tubes, gaps: None })
+        union.proof(&entry)
     };
     (run(), spent)
 }

@@ -48,7 +48,7 @@ impl Ladder {
         let bounded = |proof: &Faces| findings(system, proof).filter(is_bounded);
         let completed = |proof: Faces| {
             let bounded = bounded(&proof)?;
-            let manner = Manner { precision: GAPS.1, is_checked: true, budget: GAPS.2, deadline };
+            let manner = Manner { precision: GAPS.1, is_checked: true, is_probed: true, budget: GAPS.2, deadline };
             let (proof, findings) = match needs_gaps {
                 true => gaps::add(system, knowledge, &proof, &GAPS.0, manner, &mut 0)?,
                 false => (proof, bounded),
