@@ -3,7 +3,7 @@
 //! A `survey` and the system's `normals` and `walls` give a `template` of faces. A `march` carries a `section` of that
 //! through one `task` after another: it turns the `frame`, and solves for each `step` with the speeds that `climb` finds on
 //! a `hull`. `laps` closes one such tube and `union` many, and `gaps` adds convergence. `plan` splits the constants, and
-//! `stages` orders the attempts, some of them in other `coordinates`.
+//! `stages` orders the attempts, some of them in other `coordinates`. `chains` is a search of its own, for tight bounds.
 
 mod chains;
 mod climb;
