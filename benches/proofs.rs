@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 
 use criterion::{Criterion, SamplingMode, criterion_group, criterion_main};
 use support::{in_project, yardstick};
+use tubecert::arith::chebyshev::{Meter, Poly, is_positive};
 use tubecert::arith::{Function, Interval, Model};
 use tubecert::certificate::{Argument, Proof, Tube, Versioned, limits};
 use tubecert::check::adjoint::Enclosure;
@@ -74,6 +75,30 @@ fn adjoints(criterion: &mut Criterion) {
     group.finish();
 }
 
+/// The inner loops of format version 2, on polynomials that fall off as those of a tube do.
+fn polynomials(criterion: &mut Criterion) {
+    let exponential = |rate: f64| {
+        let line = |sum: Poly, k: usize| sum.plus(rate, &Poly::line(0.0.into(), 1.0.into(), k), &Meter::default());
+        (0..5).fold(Poly::ZERO, line).apply(Function::Exp, 1e-9, &Meter::default())
+    };
+    let (a, b) = (exponential(0.2), exponential(-0.1));
+    let wave = a.plus(-2.0, &b, &Meter::default()).power(2, 1e-9, &Meter::default());
+    let lower = vec![a.clone(), b.scaled(0.4, &Meter::default()), b.clone()];
+    criterion
+        .bench_function("chebyshev/product", |bencher| bencher.iter(|| a.times(&b, 1e-7, &Meter::default())))
+        .bench_function("chebyshev/reciprocal", |bencher| bencher.iter(|| a.reciprocal(1e-7, &Meter::default())))
+        .bench_function("chebyshev/range", |bencher| bencher.iter(|| wave.range_within(1e-3, &Meter::default())))
+        .bench_function("chebyshev/definite", |bencher| {
+            bencher.iter(|| is_positive(2, lower.clone(), &Meter::default()))
+        });
+    for name in ["tolerances/cuk", "tolerances/exothermic_reactor"] {
+        let bytes = certificate(name);
+        criterion.bench_function(&format!("check/{name}"), |bencher| {
+            bencher.iter(|| tubecert::check(&bytes).expect("it is valid"))
+        });
+    }
+}
+
 fn whole(criterion: &mut Criterion) {
     let mut group = criterion.benchmark_group("whole");
     group.sample_size(10).sampling_mode(SamplingMode::Flat).warm_up_time(Duration::from_millis(300));
@@ -92,5 +117,5 @@ fn whole(criterion: &mut Criterion) {
     group.finish();
 }
 
-criterion_group!(benches, arithmetic, steps, adjoints, whole);
+criterion_group!(benches, arithmetic, steps, polynomials, adjoints, whole);
 criterion_main!(benches);
