@@ -107,7 +107,7 @@ pub fn synthesize(problem: &Problem, options: &Options) -> Result<Synthesized, F
 pub fn synthesize_watched(problem: &Problem, options: &Options, watch: &Watch) -> Result<Synthesized, Failure> {
     let prover = |statement: &Statement, timeout| {
         let options = Options { timeout, ..options.clone() }.bounded();
-        strategies::prove(statement, &options, Instant::now() + options.timeout, Persistence::Brief)
+        strategies::prove(statement, &options, Instant::now() + options.timeout, Persistence::Candidate)
     };
     choose_pattern(problem, &prover, watch)
 }

@@ -99,6 +99,7 @@ impl<'a> Search<'a> {
         let is_dear = self.pool.as_ref().is_some_and(|pool| pool.is_dear == Some(true));
         Instant::now() <= self.deadline
             && strategy.from <= self.persistence
+            && (self.persistence != Persistence::Candidate || strategy.suits_candidate(self.system))
             && strategy.suits(self.system, self.options.rule, is_dear)
     }
 

@@ -46,8 +46,10 @@ pub enum When {
 pub enum Persistence {
     /// For a figure in the explanation of a failure.
     Quick,
-    /// For one of many scales or patterns. Near the true limit, no effort is enough.
+    /// For one of many scales. Near the true limit, no effort is enough.
     Brief,
+    /// The same for one of many patterns. A nonlinear system that suits format version 1 gets no other, whose failures take seconds.
+    Candidate,
     Full,
 }
 
@@ -118,6 +120,14 @@ fn has_wide_constant(system: &System) -> bool {
 }
 
 impl Strategy {
+    /// Whether it is worth its time on each pattern that synthesis tries.
+    pub fn suits_candidate(self, system: &System) -> bool {
+        matches!(self.method, Method::Tubes(_) | Method::Adjoint | Method::Hunt)
+            || system.dynamics.nonlinear.is_empty()
+            || system.needs_version_2()
+            || has_wide_constant(system)
+    }
+
     pub fn suits(self, system: &System, rule: Rule, is_dear: bool) -> bool {
         let is_possible = match self.method {
             Method::Tubes(Recipe { shape, .. }) => {

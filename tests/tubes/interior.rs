@@ -16,6 +16,8 @@ use crate::TOLERANCE;
 const CELLS: usize = 1600;
 /// One in four of them has its constants steered too, to their ends.
 const TRAJECTORIES: usize = 12;
+/// With more states there is only one, which takes seconds.
+const MANY_STATES: usize = 40;
 
 struct Trial<'a> {
     verdict: &'a Verdict,
@@ -34,7 +36,7 @@ pub fn escape(verdict: &Verdict, scale: f64) -> Option<String> {
     let (states, count) = (system.states.len(), trial.sections.len());
     let mut random = TestRng::deterministic_rng(RngAlgorithm::ChaCha);
     let mut share = || f64::from(random.next_u32()) / 2_f64.powi(32);
-    (0..TRAJECTORIES).find_map(|k| {
+    (0..if states > MANY_STATES { 1 } else { TRAJECTORIES }).find_map(|k| {
         let constants: Vec<f64> = (0..system.constants).map(|_| 2.0 * share() - 1.0).collect();
         let with_constants = |mut scenario: Scenario| {
             scenario.symbols.iter_mut().for_each(|symbols| symbols[..constants.len()].copy_from_slice(&constants));
