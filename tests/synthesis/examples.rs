@@ -36,6 +36,12 @@ fn a_periodic_feed_beats_a_steady_one_of_the_same_mean() {
 }
 
 #[test]
+fn the_heating_schedule_is_near_that_of_an_integer_programme() {
+    let found = solved("heating_schedule");
+    assert!((2.022..=2.05).contains(&found.objective().unwrap()), "{:?}", found.objective());
+}
+
+#[test]
 fn the_boost_converter_gets_the_best_of_its_patterns() {
     assert_near(solved("boost_converter").objective().unwrap(), 0.04913, 5e-6);
     let unpolished = tubecert::synthesis::unpolished_objective(&example("boost_converter"));
