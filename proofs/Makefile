@@ -4,7 +4,7 @@ PACKED := coq/Examples/BioreactorFile.v
 SOURCES := $(sort $(wildcard coq/*/*.v) $(PACKED))
 COQC := coqc -q -noglob -w -ambiguous-paths -Q coq Tubecert
 
-.PHONY: all checker clean test-audit test-checker test-shipped
+.PHONY: all checker clean test-audit test-checker test-shipped test-all-shipped
 .DELETE_ON_ERROR:
 
 all: .audited
@@ -32,7 +32,11 @@ build/tubecert-verified: checker/Extract.v checker/main.ml coq/Program/Main.vo c
 test-checker: build/tubecert-verified
 	sh checker/test.sh
 
+# Large files of format version 2 take the longest.
 test-shipped: build/tubecert-verified
+	SKIP_ABOVE=1000000 sh checker/test.sh ../certificates
+
+test-all-shipped: build/tubecert-verified
 	sh checker/test.sh ../certificates
 
 # The audit must pass an honest file, and fail each kind of hole for the right reason.

@@ -25,7 +25,7 @@ let check path =
 let print_problem path =
   match Verified.read (contents path) with
   | Some (problem, _) -> Printf.printf "%s\n" path; print_lines (Verified.problem_lines problem); 0
-  | None -> Printf.printf "REJECTED %s: it states no problem and claim of format version 1\n" path; 1
+  | None -> Printf.printf "REJECTED %s: it states no problem and claim that the specification reads\n" path; 1
 
 let worst run = List.fold_left (fun code path -> let own = run path in flush stdout; max code own) 0
 

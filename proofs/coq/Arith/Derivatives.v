@@ -5,13 +5,14 @@ From Tubecert Require Export Evaluation Taylor.
 (** A function of one argument: a whole power, a constant power, or a named function. *)
 Inductive unary := Whole (k : Z) | Power (exponent : expr) | Named (f : function).
 
-Definition act F x := match F with Whole k => powerRZ x k | Power b => Rpower x (worth b) | Named f => apply_function f x end.
+Definition act F x := match F with Whole k => powerRZ x k | Power b => real_power x (worth b) | Named f => apply_function f x end.
 
 Definition smooth_at F x :=
   match F with
   | Whole k => (0 <= k)%Z \/ x <> 0
   | Power _ | Named (Sqrt | Ln) => 0 < x
   | Named Tan => cos x <> 0
+  | Named Abs => False
   | _ => True
   end.
 
@@ -78,6 +79,7 @@ Definition derivative F (order : nat) x :=
     | Named Tan => tangent_derivative 1 k (tan x)
     | Named Tanh => tangent_derivative (-1) k (tanh x)
     | Named Atan => zvalue (atan_factor k) x / (1 + x ^ 2) ^ order
+    | Named Abs => 0
     end
   end.
 
@@ -138,10 +140,11 @@ Proof.
   assert (Hwave := fun k => wave_derive k x sin cos (is_derive_sin x) (is_derive_cos x)).
   assert (Hpower : forall p y, power_derivative p 0 y = Rpower y p)
     by (intros; unfold power_derivative; simpl; now rewrite Rminus_0_r, Rmult_1_l).
-  intros H. destruct k, F as [p|b|[]]; simpl in H; unfold derivative, act, apply_function.
+  intros H. destruct k, F as [p|b|[]]; simpl in H; try contradiction; unfold derivative, act, apply_function.
   - apply (derive_ext (whole_derivative p 0)); [|now apply whole_derive].
     intros. unfold whole_derivative. simpl. now rewrite Z.sub_0_r, Rmult_1_l.
-  - apply (derive_ext _ _ _ _ (Hpower _)). now apply power_derive_at.
+  - apply (is_derive_ext_loc (power_derivative (worth b) 0)); [|now apply power_derive_at].
+    generalize (open_gt 0 x H). apply filter_imp. intros. unfold real_power. now destruct Rlt_dec.
   - apply (is_derive_ext_loc (power_derivative (/ 2) 0)); [|now apply power_derive_at].
     generalize (open_gt 0 x H). apply filter_imp. intros. now rewrite Hpower, Rpower_sqrt.
   - apply is_derive_exp.
@@ -173,6 +176,7 @@ Definition is_smooth F X :=
   | Whole k => (0 <=? k)%Z || is_nonzero X
   | Power _ | Named (Sqrt | Ln) => is_positive X
   | Named Tan => is_nonzero (icos X)
+  | Named Abs => false
   | _ => true
   end.
 
@@ -192,7 +196,7 @@ Definition itangent_derivative sign k Y := ((i1 + iZ sign * isqr Y) * izvalue (t
 Definition iderivative F (order : nat) X : iv :=
   match order, F with
   | O, Whole p => ipow X p
-  | O, Power b => ipower X (iworth b)
+  | O, Power b => ireal_power X (iworth b)
   | O, Named f => iapply f X
   | S k, Whole p => iwhole_derivative p order X
   | S k, Power b => ipower_derivative (iworth b) order X
@@ -204,6 +208,7 @@ Definition iderivative F (order : nat) X : iv :=
   | S k, Named Tan => itangent_derivative 1 k (itan X)
   | S k, Named Tanh => itangent_derivative (-1) k (itanh X)
   | S k, Named Atan => izvalue (atan_factor k) X / ipow (i1 + isqr X) (Z.of_nat order)
+  | S k, Named Abs => i0
   end.
 
 Theorem has_derivative F k X x : has X x -> has (iderivative F k X) (derivative F k x).

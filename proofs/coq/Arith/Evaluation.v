@@ -49,14 +49,43 @@ Proof. intros H. rewrite tanh_by_exp. unfold itanh. enclose. Qed.
 Lemma has_power X Y x y : has X x -> has Y y -> has (ipower X Y) (Rpower x y).
 Proof. intros. unfold ipower, Rpower. enclose. Qed.
 
-#[export] Hint Resolve has_cos has_sin has_tan has_tanh has_power : has.
-Global Opaque icos isin itan itanh ipower.
+Definition ireal_power X Y := if is_positive X then ipower X Y else if is_positive Y then
+  let top := upper X in if is_positive top then hull i0 (ipower top Y) else if is_le X i0 then i0 else anything else anything.
+
+Lemma has_real_power X Y x y : has X x -> has Y y -> has (ireal_power X Y) (real_power x y).
+Proof.
+  intros Hx Hy. unfold ireal_power, real_power. destruct (is_positive X) eqn:P; [learn P; destruct Rlt_dec; [now apply has_power|easy]|].
+  destruct (is_positive Y) eqn:Q; [learn Q|enclose]. destruct (is_positive (upper X)).
+  - destruct Rlt_dec; [|apply has_hull_l, has_0]. apply (has_between _ 0 (Rpower (ceiling X x) y)); [apply has_hull_l, has_0|apply has_hull_r, has_power; enclose|].
+    split; [apply Rlt_le, exp_pos|]. apply Rle_Rpower_l; [lra|]. split; [easy|apply Rmax_l].
+  - destruct (is_le X i0) eqn:N; [learn N|enclose]. destruct Rlt_dec; [lra|enclose].
+Qed.
+
+Definition imax X Y := if is_le X Y then Y else if is_le Y X then X else
+  if is_finite_iv X && is_finite_iv Y then
+    hull (point (if float_le (low X) (low Y) then low Y else low X)) (hull (upper X) (upper Y)) else hull X Y.
+Definition imin X Y := (- imax (- X) (- Y))%iv.
+
+Lemma has_max X Y x y : has X x -> has Y y -> has (imax X Y) (Rmax x y).
+Proof.
+  intros Hx Hy. unfold imax. destruct (is_le X Y) eqn:A; [learn A; now rewrite Rmax_right|]. destruct (is_le Y X) eqn:B; [learn B; now rewrite Rmax_left|].
+  destruct (_ && _) eqn:F; [|apply Rmax_case; [now apply has_hull_l|now apply has_hull_r]]. apply andb_prop in F as [[_ FX]%finite_spec [_ FY]%finite_spec].
+  pose proof (proj1 (FX x) Hx). pose proof (proj1 (FY y) Hy). pose proof (Rmax_l x y). pose proof (Rmax_r x y).
+  eapply (has_between _ _ (Rmax (ceiling X x) (ceiling Y y))); [apply has_hull_l, has_point|apply has_hull_r, Rmax_case; [apply has_hull_l|apply has_hull_r]; enclose|].
+  split; [destruct float_le; lra|]. apply Rmax_lub; eapply Rle_trans; [apply (Rmax_l x)|apply Rmax_l|apply (Rmax_l y)|apply Rmax_r].
+Qed.
+
+Lemma has_min X Y x y : has X x -> has Y y -> has (imin X Y) (Rmin x y).
+Proof. intros. apply (has_eq _ (- Rmax (- x) (- y))); [apply has_neg, has_max; enclose|]. unfold Rmax, Rmin. do 2 destruct Rle_dec; lra. Qed.
+
+#[export] Hint Resolve has_cos has_sin has_tan has_tanh has_power has_real_power has_max has_min : has.
+Global Opaque icos isin itan itanh ipower ireal_power imax imin.
 
 (** * Expressions *)
 
 Definition iapply f :=
   match f with
-  | Sqrt => isqrt | Exp => iexp | Ln => iln | Sin => isin | Cos => icos | Tan => itan | Tanh => itanh | Atan => iatan
+  | Sqrt => isqrt | Exp => iexp | Ln => iln | Sin => isin | Cos => icos | Tan => itan | Tanh => itanh | Atan => iatan | Abs => iabs
   end.
 Definition is_in_domain f X :=
   match f with Sqrt => is_le i0 X | Ln => is_positive X | Tan => is_nonzero (icos X) | _ => true end.
@@ -73,6 +102,7 @@ Definition ibinary o (exponent : option Z) X Y : option iv :=
   | Over => require is_nonzero Y; Some (X / Y)
   | Pow => if exponent is Some k then require (0 <=? k)%Z || is_nonzero X; Some (ipow X k)
            else require is_positive X; Some (ipower X Y)
+  | Min => Some (imin X Y) | Max => Some (imax X Y)
   end%iv.
 
 (** [None] unless the expression is defined on the whole box. *)
@@ -92,10 +122,12 @@ Proof.
   intros Hv. induction e as [| | |a IH|o a IHa b IHb|f a IH]; intros X H; cbn [evaluate] in H; open_options; cbn [defined value].
   1-3: split; [easy|unfold numeral_value; enclose].
   - destruct (IH _ eq_refl). split; [easy|enclose].
-  - destruct (IHa _ eq_refl), (IHb _ eq_refl). destruct o; cbn [ibinary] in H; open_options; (split; [|enclose]); repeat split; try easy.
+  - destruct (IHa _ eq_refl), (IHb _ eq_refl). assert (Power : is_positive i = true -> has (ipower i i0) (if is_constant b then real_power (value v a) (value v b) else Rpower (value v a) (value v b))).
+    { intros P. learn P. unfold real_power. destruct (Rlt_dec 0 (value v a)); [|easy]. destruct (is_constant b); enclose. }
+    destruct o; cbn [ibinary] in H; open_options; (split; [|enclose || auto]); repeat split; try easy.
     + now learn E1.
     + apply orb_prop in E2 as [E2|E2]; [left; lia|right; now learn E2].
-    + now learn E2.
+    + left. now learn E2.
   - destruct (IH _ eq_refl). split; [split; [easy|now apply (domain_spec f i)]|now apply has_apply].
 Qed.
 

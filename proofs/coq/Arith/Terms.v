@@ -2,9 +2,20 @@
 
 From Tubecert Require Export Linearize.
 
+(** The larger of two values, the smaller, and the distance between them. *)
+Inductive kink := Larger | Smaller | Apart.
+Definition bend k x y := match k with Larger => Rmax x y | Smaller => Rmin x y | Apart => Rabs (x - y) end.
+Definition ibend k X Y := match k with Larger => imax X Y | Smaller => imin X Y | Apart => iabs (X - Y) end.
+
+Lemma has_bend k X Y x y : has X x -> has Y y -> has (ibend k X Y) (bend k x y).
+Proof. destruct k; simpl; intros; enclose. Qed.
+#[export] Hint Resolve has_bend : has.
+
 Inductive term (A : Type) :=
 | Fixed (c : A) | Leaf (x : variable) | Negated (a : term A)
-| Summed (a b : term A) | Multiplied (a b : term A) | Divided (a b : term A) | Applied (f : unary) (a : term A).
+| Summed (a b : term A) | Multiplied (a b : term A) | Divided (a b : term A) | Applied (f : unary) (a : term A)
+| Bent (k : kink) (a b : term A).
+Arguments Bent {A}.
 Arguments Fixed {A}.
 Arguments Leaf {A}.
 Arguments Negated {A}.
@@ -26,7 +37,9 @@ Fixpoint term_of (e : expr) : term expr :=
       if whole b is Some k then Applied (Whole k) (term_of a)
       else if is_constant b then Applied (Power b) (term_of a)
       else Applied (Named Exp) (Multiplied (term_of b) (Applied (Named Ln) (term_of a)))
-  | Apply f a => Applied (Named f) (term_of a)
+  | Binary Min a b => Bent Smaller (term_of a) (term_of b)
+  | Binary Max a b => Bent Larger (term_of a) (term_of b)
+  | Apply f a => if f is Abs then Bent Apart (term_of a) (Fixed (literal "0" 0)) else Applied (Named f) (term_of a)
   | _ => Fixed e
   end.
 
@@ -35,6 +48,7 @@ Fixpoint map_term {A B} (g : A -> B) (t : term A) : term B :=
   | Fixed c => Fixed (g c) | Leaf x => Leaf x | Negated a => Negated (map_term g a)
   | Summed a b => Summed (map_term g a) (map_term g b) | Multiplied a b => Multiplied (map_term g a) (map_term g b)
   | Divided a b => Divided (map_term g a) (map_term g b) | Applied f a => Applied f (map_term g a)
+  | Bent k a b => Bent k (map_term g a) (map_term g b)
   end.
 
 Section Intervals.
@@ -44,6 +58,7 @@ Fixpoint iterm (t : term iv) : iv :=
   match t with
   | Fixed X => X | Leaf x => box x | Negated a => - iterm a | Summed a b => iterm a + iterm b
   | Multiplied a b => iterm a * iterm b | Divided a b => iterm a / iterm b | Applied f a => iderivative f 0 (iterm a)
+  | Bent k a b => ibend k (iterm a) (iterm b)
   end.
 
 Fixpoint itangent (t : term iv) : iv :=
@@ -52,6 +67,7 @@ Fixpoint itangent (t : term iv) : iv :=
   | Multiplied a b => itangent a * iterm b + iterm a * itangent b
   | Divided a b => (itangent a - iterm t * itangent b) / iterm b
   | Applied f a => itangent a * iderivative f 1 (iterm a)
+  | Bent _ _ _ => anything
   end.
 
 Fixpoint is_smooth_term (t : term iv) : bool :=
@@ -61,6 +77,7 @@ Fixpoint is_smooth_term (t : term iv) : bool :=
   | Summed a b | Multiplied a b => is_smooth_term a && is_smooth_term b
   | Divided a b => is_smooth_term a && is_smooth_term b && is_nonzero (iterm b)
   | Applied f a => is_smooth_term a && is_smooth f (iterm a)
+  | Bent _ _ _ => false
   end.
 End Intervals.
 
@@ -73,6 +90,7 @@ Fixpoint term_value (v : variable -> R) (t : term expr) : R :=
   | Fixed e => c e | Leaf x => v x | Negated a => - term_value v a | Summed a b => term_value v a + term_value v b
   | Multiplied a b => term_value v a * term_value v b | Divided a b => term_value v a / term_value v b
   | Applied f a => derivative f 0 (term_value v a)
+  | Bent k a b => bend k (term_value v a) (term_value v b)
   end.
 
 Fixpoint tangent (v d : variable -> R) (t : term expr) : R :=
@@ -81,6 +99,7 @@ Fixpoint tangent (v d : variable -> R) (t : term expr) : R :=
   | Multiplied a b => tangent v d a * term_value v b + term_value v a * tangent v d b
   | Divided a b => (tangent v d a - term_value v t * tangent v d b) / term_value v b
   | Applied f a => tangent v d a * derivative f 1 (term_value v a)
+  | Bent _ _ _ => 0
   end.
 
 Lemma term_of_spec v v' e : (forall e, is_fixed e = true -> c e = value v e) -> (forall x, is_fixed (Var x) = false -> v' x = v x) ->
@@ -89,8 +108,8 @@ Proof.
   intros Hc Hv. induction e as [| | |a IH|o a IHa b IHb|f a IH]; cbn [term_of]; destruct (is_fixed _) eqn:F; try (now apply Hc); try easy.
   - now apply Hv.
   - simpl. now rewrite IH.
-  - destruct o; cbn [value]; [..|destruct (whole b); [|destruct (is_constant b) eqn:K; [rewrite (constant_value v b K)|]]]; simpl; now rewrite ?IHa, ?IHb.
-  - simpl. now rewrite IH.
+  - destruct o; cbn [value]; [| | | |destruct (whole b); [|destruct (is_constant b) eqn:K; [rewrite (constant_value v b K)|]]| |]; simpl; now rewrite ?IHa, ?IHb.
+  - destruct f; simpl; rewrite IH; try easy. rewrite Hc by easy. f_equal. cbn [value literal]. unfold numeral_value, Q2R. simpl. lra.
 Qed.
 
 Lemma tangent_sum v m (k : vec) (d : nat -> variable -> R) t :
@@ -99,6 +118,7 @@ Proof.
   induction t; cbn [tangent]; rewrite ?IHt, ?IHt1, ?IHt2; unfold Rdiv; try easy; try (termwise; ring).
   - symmetry. apply rsum_zero. intros. ring.
   - rewrite <- (Rmult_1_l (rsum _ _)), Ropp_mult_distr_l. termwise. ring.
+  - symmetry. apply rsum_zero. intros. ring.
 Qed.
 
 Variable box : variable -> iv.
@@ -122,5 +142,6 @@ Proof.
   - apply (Derive.is_derive_mult (fun s => term_value (line s) t1) (fun s => term_value (line s) t2)); auto.
   - pose proof (nonzero_spec _ _ H1 (V t2)). eapply derive_eq; [apply is_derive_div; auto|]. cbv beta. now field.
   - apply (derive_comp (derivative f 0)); [|auto]. eapply derivative_spec, smooth_spec; eauto.
+  - easy.
 Qed.
 End Reals.

@@ -1,6 +1,6 @@
 (** Puts the tubes together, and holds them to the claim: section 7 of the format. *)
 
-From Tubecert Require Export Cells Tube.
+From Tubecert Require Export Transfer Cells Tube.
 
 Record stored_tube (stop step : Type) := { first_stop : stop; tube_periods : list (period_steps step) }.
 Arguments first_stop {stop step}.
@@ -15,15 +15,6 @@ Arguments entry_tubes {stop step}.
 Arguments longest_entry {stop step}.
 Arguments funnel_tube {stop step}.
 Arguments cycle_tube {stop step}.
-
-Definition no_range : range := let z := {| spelling := "0"; exactly := 0 |} in (z, z).
-Definition as_limits (l : list range) : list limits := tab (length l) (fun i => let r := nth i l no_range in
-  {| limited := Var (State i); lowest := Some (Number (fst r)); highest := Some (Number (snd r)) |}).
-
-Definition is_inside (r : range) X := is_le (inumeral (fst r)) X && is_le X (inumeral (snd r)).
-
-Lemma inside_spec r X x : is_inside r X = true -> has X x -> inside r x.
-Proof. intros [L H]%andb_prop Hx. learn L. now learn H. Qed.
 
 Section Assembly.
 Variables (pr : problem) (cl : claim).
@@ -196,3 +187,6 @@ Proof.
   - apply (stop_inclusion p w Hw _ _ _ Inside); try easy. unfold at_stop, in_section, qball. rewrite qdist_same; easy || lra.
 Qed.
 End Assembly.
+
+Lemma scaled_admitted pr p w : in_box (unknowns pr) p -> is_disturbance pr w -> admitted pr (scaled_unknowns pr p) (fun t => coordinates pr p (w t)).
+Proof. intros Hp Hw. split; [intros; apply coordinates_scaled, Hw; easy|now apply coordinates_piecewise]. Qed.

@@ -2,9 +2,6 @@
 
 From Tubecert Require Export Cycle Assembly.
 
-(** A check gives [None] if it passes, and otherwise says what is wrong. *)
-Notation "'ensure' a 'or_else' flaw ; b" := (if a then b else Some flaw%string) (at level 200, a at level 100, flaw at level 0, b at level 200).
-
 Lemma solves_for_ever sys w a b y z : a <= b -> solves sys w a b y -> (forall c, solves sys w b c z) -> z b = y b ->
   exists u, u a = y a /\ forall c, solves sys w a c u.
 Proof.
@@ -14,46 +11,10 @@ Proof.
     intros t Ht; destruct Rle_dec; try easy; try lra; [replace t with b by lra|replace (Rmax b c) with b by lra]; now rewrite E.
 Qed.
 
-Lemma qnorm_is_norm pr Q : posdef (states pr) Q -> is_norm pr (qnorm (states pr) Q).
-Proof.
-  intros HQ. split; [|intros; now apply qnorm_combination]. intros x H i Hi. pose proof (coordinate_bound HQ x i Hi) as B.
-  replace (qnorm _ Q x) with 0 in B by (pose proof (qnorm_nonneg (states pr) Q x); lra). apply abs_bounds in B. lra.
-Qed.
-
-Lemma meets_split v l more : meets v (as_limits l ++ more) -> in_ranges l (fun i => v (State i)) /\ meets v more.
-Proof.
-  intros H. split; [|intros b Hb; apply H, in_or_app; now right]. intros i r E.
-  edestruct H as (_ & L & U); [apply in_or_app; left; apply (in_map _ _ i), in_seq; split; [lia|apply nth_error_Some; now rewrite E]|].
-  cbn [limited lowest highest] in L, U. rewrite (nth_error_nth _ _ _ E) in L, U. split; [exact (L _ eq_refl)|exact (U _ eq_refl)].
-Qed.
-
 Section Conclusion.
 Variables (pr : problem) (cl : claim).
 Notation n := (states pr).
 Notation T := (period pr).
-
-Definition is_well_posed := let X := iworth (period_expr pr) in
-  forallb is_defined (constants pr) && forallb (fun slot => is_positive (iworth (fst slot))) (slots pr) && is_positive X &&
-  if stated_period pr is Some e then is_le (iabs (iworth e - X)) (X / iZ 1000000000) else true.
-
-Lemma well_posed_spec : is_well_posed = true -> well_posed pr.
-Proof.
-  pose proof (has_period pr). intros [[[D S]%andb_prop P]%andb_prop E]%andb_prop. rewrite forallb_forall in D, S. learn P. repeat split; try easy.
-  - now intros e He%D%is_defined_spec.
-  - intros s Hs%S. now learn Hs.
-  - intros e He. rewrite He in E. now learn E.
-Qed.
-
-(** A claim about an empty set would be true, and would mislead. *)
-Definition has_no_empty_set :=
-  let bounds := flat_map (fun b => match lowest b, highest b with Some l, Some h => [(l, h)] | _, _ => [] end) (safe pr ++ target pr) in
-  forallb (fun r => negb (is_positive (iworth (fst r) - iworth (snd r))))
-    ((zero_expr, ball_radius pr) :: sides pr ++ bounds ++ match initial pr with Ball _ r => [(zero_expr, r)] | Box l => l end).
-
-Definition has_matching_objective :=
-  match objective pr, objective_ranges cl with Some _, Some _ | None, None => true | _, _ => false end.
-
-Definition periods_later (k : N) := Binary Times (literal "k" (Z.of_N k)) (period_expr pr).
 
 Context {stop step : Type} (r : rule stop step).
 
@@ -61,11 +22,12 @@ Definition flaw_in (tb : tubes stop step) : option string :=
   let m := length (tube_periods (cycle_tube tb)) in let cycle := first_stop (cycle_tube tb) in
   let segments := segments_of i0 (slots pr) (merges tb) in
   let laps := if funnel_tube tb is Some (laps, _) then laps else 0%N in
-  ensure is_well_posed && has_no_empty_set or_else "a constant is undefined, a range is reversed, or the period is wrong";
+  ensure negb (bounds_only pr || if settle_by pr then true else false) or_else "the problem needs format version 2";
+  ensure is_well_posed pr && has_no_empty_set pr or_else "a constant is undefined, a range is reversed, or the period is wrong";
   ensure are_periodic pr (needed pr (cycle_task pr cl)) or_else "the equations are not shown to repeat with the period";
-  ensure has_matching_objective or_else "the claim and the problem do not agree on having an objective";
+  ensure has_matching_objective pr (objective_ranges cl) or_else "the claim and the problem do not agree on having an objective";
   ensure (0 <? m)%nat && Qeq_bool (exactly (periods cl)) (inject_Z (Z.of_nat m)) or_else "`periods` is not the cycle's";
-  ensure is_at_most (periods_later (N.of_nat (longest_entry tb) + laps * N.of_nat m)) (Number (entry_time cl))
+  ensure is_at_most (periods_later pr (N.of_nat (longest_entry tb) + laps * N.of_nat m)) (Number (entry_time cl))
     or_else "`entry_time` is too early";
   if closure pr r segments m (cycle_task pr cl) (reaches_in pr r (later_range cl)) (cycle_tube tb) is Some (l, eta, q) then
     ensure is_le (point q) (inumeral (contraction cl)) && negb (Qle_bool 1 (exactly (contraction cl)))
@@ -87,36 +49,23 @@ Notation w' := (fun t => coordinates pr p (w t)).
 Notation solves := (solves (plant n (is_scaled pr p') (flow_field pr)) w').
 Notation leads := (leads n (is_scaled pr p') (flow_field pr) w').
 
-Lemma scaled_admitted : admitted pr p' w'.
-Proof. split; [intros; apply coordinates_scaled, Hw; easy|now apply coordinates_piecewise]. Qed.
+Let agree : agrees pr p w (setting pr) (needed pr (cycle_task pr cl)).
+Proof. intros e t x He Ht. now apply (setting_spec pr HT _ e p (w t) t x periodic_exprs He Hp (proj1 Hw t)). Qed.
+Let has_dynamics : incl (dynamics pr) (needed pr (cycle_task pr cl)) := incl_appl _ (incl_refl _).
 
-Let agree e t x (He : In e (needed pr (cycle_task pr cl))) (Ht : 0 <= t) := setting_spec pr HT _ e p (w t) t x periodic_exprs He Hp (proj1 Hw t) Ht.
-
-Lemma obeys_solves a b y : 0 <= a -> obeys pr p w a b y -> solves a b y.
-Proof.
-  intros Ha H i Hi. destruct (H i _ (nth_error_nth' _ zero_expr Hi)) as [C D]. split; [exact C|]. intros t Ht. cbn [field plant]. unfold flow_field.
-  rewrite <- (proj1 (agree _ t (y t) (in_or_app _ _ _ (or_introl (equation_in pr i Hi))) ltac:(lra))). now apply D.
-Qed.
-
-Lemma solves_obeys a b y : 0 <= a -> solves a b y -> (forall t, a <= t -> is_safe pr cl w' t (y t)) -> obeys pr p w a b y.
-Proof.
-  intros Ha H Safe i f E. destruct (H i) as [C D]; [apply nth_error_Some; now rewrite E|]. split; [exact C|]. intros t Ht.
-  pose proof (nth_error_In _ _ E) as In. destruct (agree f t (y t) (in_or_app _ _ _ (or_introl In)) ltac:(lra)) as [-> Def].
-  split; [now apply Def, Safe|]. rewrite <- (nth_error_nth _ _ zero_expr E). now apply D.
-Qed.
+Lemma safe_obeys a b y : 0 <= a -> solves a b y -> (forall t, a <= t -> is_safe pr cl w' t (y t)) -> flows pr p w a b y.
+Proof. intros Ha H Safe. apply (solves_obeys _ _ _ _ _ agree has_dynamics); try easy. intros t e Ht. now apply Safe. Qed.
 
 Lemma meets_spec t x l more : 0 <= t -> incl (as_limits l ++ more) (watched (cycle_task pr cl)) -> meets (setting pr t x (w' t)) (as_limits l ++ more) ->
   in_ranges l x /\ meets (variables pr p t x (w t)) more.
 Proof.
-  intros Ht Sub H. apply (meets_split (variables pr p t x (w t))). intros b Hb.
-  destruct (agree (limited b) t x) as [-> D]; [apply in_or_app; right; right; apply in_map; auto|easy|]. destruct (H b Hb). auto.
+  intros Ht Sub H. apply (meets_split (variables pr p t x (w t))), (meets_agree _ _ _ _ _ agree); try easy. now apply incl_appr, incl_tl, incl_map.
 Qed.
 
-Lemma mean_in_spec e range y a len : objective pr = Some (Mean e) -> 0 <= a -> 0 <= len -> mean_in pr w' range y a len -> has_mean pr p w e y a (a + len) range.
+Lemma mean_in_spec e range y a len : objective pr = Some (Mean e) -> 0 <= a -> 0 <= len -> mean_in pr w' range y a len -> flows_with_mean pr p w e y a (a + len) range.
 Proof.
-  intros O Ha Hl (D & I & HI & In). pose proof (fun t => agree (mean_expr pr) t (y t) (in_elt _ _ _)) as A. unfold mean_expr in *. rewrite O in D, HI, A.
-  split; [intros t Ht; apply A, D; lra|]. exists I. replace (a + len - a) with len by ring. split; [|eauto].
-  eapply is_RInt_ext, HI. rewrite Rmin_left by lra. intros t Ht. symmetry. apply A. lra.
+  intros O Ha Hl (D & I & HI & In). replace e with (mean_expr pr) by (unfold mean_expr; now rewrite O).
+  apply (mean_agrees _ _ _ _ _ agree _ _ _ _ _ I); try easy; [apply in_elt|lra|]. replace (a + len - a) with len by ring. eauto.
 Qed.
 
 Variables (K m : nat) (First : section) (center : R -> vec).
@@ -153,23 +102,31 @@ Proof.
   destruct (after_entry y t Hy Fy ltac:(easy)) as [S F], (late_good y t S F ltac:(easy)) as [c G]. exact (good_safe _ _ _ _ _ _ _ _ _ _ G).
 Qed.
 
-Hypothesis matching : has_matching_objective = true.
+Hypotheses (matching : has_matching_objective pr (objective_ranges cl) = true) (no_deadline : settle_by pr = None).
 Hypothesis achieving : forall y, (forall b, solves 0 b y) -> is_start pr (y 0) ->
   (mean_in pr w' (first_range cl) y 0 T /\ reach_in pr (first_range cl) (y T)) /\
   forall k, InFirst (y (start k)) -> mean_in pr w' (later_range cl) y (start k) P /\
     forall j, (j < m)%nat -> reach_in pr (later_range cl) (y (start k + INR (S j) * T)).
 
-Theorem guaranteed : guarantees pr p w cl E center (qnorm n (shape First)).
+Theorem guaranteed : flows_in_bounds pr p w cl E /\ flows_together pr p w cl E center (qnorm n (shape First)).
 Proof.
-  assert (Runs : forall y b, runs pr p w y b -> solves 0 b y /\ is_start pr (y 0)) by (intros y b [F S]; split; [apply obeys_solves|]; easy || lra).
-  assert (Ever : forall y, (forall b, runs pr p w y b) -> (forall b, solves 0 b y) /\ is_start pr (y 0)) by (intros y H; split; [intros; now apply Runs|apply (H 0)]).
-  pose proof (ordered 0) as [E0 _]. split; rewrite ?Hperiods.
+  assert (Runs : forall y b, flows_from_start pr p w y b -> solves 0 b y /\ is_start pr (y 0)) by (intros y b [F S]; split; [apply (obeys_solves _ _ _ _ _ agree has_dynamics)|]; easy || lra).
+  assert (Ever : forall y, (forall b, flows_from_start pr p w y b) -> (forall b, solves 0 b y) /\ is_start pr (y 0)) by (intros y H; split; [intros; now apply Runs|apply (H 0)]).
+  pose proof (ordered 0) as [E0 _]. split; split; rewrite ?Hperiods.
   - intros x Hx. destruct (leads_exists _ _ _ _ _ entering x Hx) as (y & Hy & <-), (flow_exists laps HQ drawing HP (flow_field_ext pr)) as [flow Hflow].
     destruct (Hflow (y E)) as [F S]; [now apply entering|]. destruct (solves_for_ever _ _ _ _ _ _ E0 Hy S F) as (u & U0 & Hu).
-    exists u. rewrite <- U0 in Hx. repeat (split; [easy|]). apply solves_obeys; [lra|easy|]. intros. now apply ever_safe.
+    exists u. rewrite <- U0 in Hx. repeat (split; [easy|]). apply safe_obeys; [lra|easy|]. intros. now apply ever_safe.
   - intros y t Ht [Hy Fy]%Runs. apply meets_spec; [easy|now apply incl_appl|now apply ever_safe].
   - intros y t Ht [Hy Fy]%Runs. destruct (after_entry y t Hy Fy ltac:(easy)) as [S F], (late_good y t S F ltac:(easy)) as (c & _ & M & _).
     apply meets_spec; [lra|now apply incl_appr|]. intros b Hb. apply M, in_or_app. now right.
+  - now rewrite no_deadline.
+  - intros y [Hy Fy]%Ever. destruct (achieving y Hy Fy) as [[M1 R1] Later]. assert (Later' := fun k => Later k (lap_starts y k _ (Hy _) Fy (Rle_refl _))).
+    unfold has_matching_objective, first_range, later_range in *. destruct (objective pr) as [[e|goals]|] eqn:O, (objective_ranges cl) as [[first later]|]; try easy; split.
+    + rewrite <- (Rplus_0_l T). apply mean_in_spec; easy || lra.
+    + intros k. pose proof (ordered k). rewrite next_lap, <- Rplus_assoc. apply mean_in_spec, Later'; easy || lra.
+    + now apply R1.
+    + intros k. replace (E + INR (S k) * T) with (start (k / m)%nat + INR (S (k mod m)) * T); [apply Later'; [apply Nat.mod_upper_bound; lia|easy]|].
+      rewrite !S_INR. rewrite (Nat.div_mod k m) at 3 by lia. rewrite plus_INR, mult_INR. ring.
   - intros y k s Hs [Hy Fy]%Runs. pose proof (ordered k). destruct (after_entry _ _ Hy Fy) as [S F]; [lra|].
     destruct (in_cycle y k _ S F) as (_ & _ & Near); [lra|]. rewrite euclidean_norm. specialize (Near _ eq_refl). cbv beta in Near.
     now replace (start k + s - start k) with s in Near by ring.
@@ -178,34 +135,27 @@ Proof.
   - intros Const. destruct (limit_cycle HP HQ Hq laps drawing (flow_field_ext pr) (flow_field_periodic pr HT m)) as (o & [Fo So] & Rep & Attracts).
     { intros t. now rewrite (Const t), Const. }
     exists o. split; [|split; [exact Rep|]].
-    + intros b. apply solves_obeys; try easy. intros t Ht. destruct (late_good o t) as [c G]; try easy. exact (good_safe _ _ _ _ _ _ _ _ _ _ G).
+    + intros b. apply safe_obeys; try easy. intros t Ht. destruct (late_good o t) as [c G]; try easy. exact (good_safe _ _ _ _ _ _ _ _ _ _ G).
     + intros y [Hy Fy]%Ever. apply Attracts. split; [now apply entering|]. intros b. apply (solves_sub _ _ (Hy b)); lra.
-  - intros y [Hy Fy]%Ever. destruct (achieving y Hy Fy) as [[M1 R1] Later]. assert (Later' := fun k => Later k (lap_starts y k _ (Hy _) Fy (Rle_refl _))).
-    unfold has_matching_objective, first_range, later_range in *. destruct (objective pr) as [[e|goals]|] eqn:O, (objective_ranges cl) as [[first later]|]; try easy; split.
-    + rewrite <- (Rplus_0_l T). apply mean_in_spec; easy || lra.
-    + intros k. pose proof (ordered k). rewrite next_lap, <- Rplus_assoc. apply mean_in_spec, Later'; easy || lra.
-    + now apply R1.
-    + intros k. replace (E + INR (S k) * T) with (start (k / m)%nat + INR (S (k mod m)) * T); [apply Later'; [apply Nat.mod_upper_bound; lia|easy]|].
-      rewrite !S_INR. rewrite (Nat.div_mod k m) at 3 by lia. rewrite plus_INR, mult_INR. ring.
 Qed.
 End Solutions.
 
-Theorem no_flaw_holds section_of tb : sound pr r section_of -> flaw_in tb = None -> holds pr cl.
+Theorem no_flaw_holds section_of tb : sound pr r section_of -> flaw_in tb = None -> holds_plainly pr (ForEver cl).
 Proof.
   intros Hr. unfold flaw_in. set (m := length _). set (segments := segments_of _ _ _). set (laps := if funnel_tube tb is Some (laps, _) then laps else 0%N).
   intros H. repeat match type of H with (if ?a then _ else _) = None => destruct a eqn:?; [|easy] | match ?a with _ => _ end = None => destruct a as [[[l Eta] q]|] eqn:C; [|easy] end.
-  rename Heqb into Posed, Heqb0 into Periodic, Heqb1 into Matching, Heqb2 into Periods, Heqb3 into Entry, Heqb4 into Factor, Heqb5 into Mean, Heqb6 into Funnel, Heqb7 into Covered.
+  rename Heqb0 into Posed, Heqb1 into Periodic, Heqb2 into Matching, Heqb3 into Periods, Heqb4 into Entry, Heqb5 into Factor, Heqb6 into Mean, Heqb7 into Funnel, Heqb8 into Covered.
+  assert (Plain : settle_by pr = None) by now destruct (bounds_only pr), (settle_by pr).
   apply andb_prop in Posed as [Posed%well_posed_spec _], Periods as [Hm%Nat.ltb_lt Periods%Qeq_bool_eq%Qeq_eqR], Factor as [Factor Below].
   rewrite whole_value, <- INR_IZR_INZ in Periods. learn Factor. pose proof Posed as (_ & Positive & HT & _).
-  assert (Hq : contraction cl < 1).
-  { rewrite <- RMicromega.Q2R_1. apply Qlt_Rlt, Qnot_le_lt. intros L%Qle_bool_iff. now rewrite L in Below. }
   assert (Tiled : tiles pr 0 segments) by (apply segments_tile; [apply has_0|easy|apply Rplus_0_l|intros; now rewrite Rminus_0_r]).
   eapply closure_spec in C as (Hc & _ & Walk & c & eta & He & Closed & C); eauto. set (cycle := first_stop (cycle_tube tb)) in *.
-  set (K := (longest_entry tb + N.to_nat laps * m)%nat). split; [easy|]. split; [easy|]. split; [exists (Nat.pred m); now rewrite Nat.succ_pred_pos|].
-  exists K, c, (qnorm n (shape (section_of cycle))). split; [|split; [now apply qnorm_is_norm|]].
-  { apply at_most_spec in Entry. rewrite <- worth_period. eapply Rle_trans; [right|exact Entry]. unfold worth, periods_later. cbn [value literal].
-    unfold numeral_value. cbn [exactly]. rewrite whole_value, INR_IZR_INZ. do 2 f_equal. lia. }
-  intros p w Hp Hw. pose proof (scaled_admitted p w Hp Hw) as Adm. destruct (C _ _ Adm) as [Circles Travels].
+  set (K := (longest_entry tb + N.to_nat laps * m)%nat). apply negb_true_iff, is_below_1 in Below.
+  enough (G : for_every_flow pr (fun p w => flows_in_bounds pr p w cl (INR K * T) /\ flows_together pr p w cl (INR K * T) c (qnorm n (shape (section_of cycle))))).
+  { split; [easy|]. split; [exists (Nat.pred m); now rewrite Nat.succ_pred_pos|]. exists K. split; [|split; [intros p w Hp Hw; now apply G|]].
+    - apply at_most_spec in Entry. rewrite worth_later in Entry. now replace K with (N.to_nat (N.of_nat (longest_entry tb) + laps * N.of_nat m)) by lia.
+    - intros _. split; [easy|]. eexists c, _. split; [apply qnorm_is_norm, Hc|]. intros p w Hp Hw. now apply G. }
+  intros p w Hp Hw. pose proof (scaled_admitted pr p w Hp Hw) as Adm. destruct (C _ _ Adm) as [Circles Travels].
   set (p' := scaled_unknowns pr p) in *. set (w' := fun t => coordinates pr p (w t)) in *. set (goal := if funnel_tube tb is Some (_, f) then first_stop f else cycle) in *.
   assert (Goal : is_stop pr section_of goal /\
     each_lap pr m (fun a b => leads n (is_scaled pr p') (flow_field pr) w' a b (at_stop pr section_of p' goal) (at_stop pr section_of p' goal) (is_safe pr cl w')) /\

@@ -18,7 +18,8 @@ Definition operation_of e :=
   | Binary Over a b => Division a b
   | Binary Pow a b =>
       if whole b is Some k then Application (Whole k) a
-      else if is_constant b && is_defined b then Application (Power b) a else Synonym (Apply Exp (Binary Times b (Apply Ln a)))
+      else if is_constant b then if is_defined b then Application (Power b) a else Synonym e
+      else Synonym (Apply Exp (Binary Times b (Apply Ln a)))
   | Apply f a => Application (Named f) a
   | _ => Synonym e
   end.
@@ -49,7 +50,7 @@ Lemma operation_spec v e : value v e = operation_value v (operation_of e) /\ (op
 Proof.
   destruct e as [| | | |[] a b|[] a]; simpl; try tauto; [|intuition lra].
   destruct (whole b) eqn:E; [apply (whole_defined v) in E; simpl; tauto|].
-  destruct (is_constant b && is_defined b) eqn:C; simpl; [|tauto]. apply andb_prop in C as [C D%is_defined_spec].
+  destruct (is_constant b) eqn:C; simpl; [|tauto]. destruct (is_defined b) eqn:D; [apply is_defined_spec in D|]; simpl; [|now rewrite E, C].
   rewrite (constant_value v b C). apply (only_spec _ (fun _ => 0) v) in C; [tauto|easy].
 Qed.
 

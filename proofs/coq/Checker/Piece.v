@@ -170,12 +170,8 @@ Proof.
   pose proof (fun t x w => has_values_on _ _ _ _ _ _ _ _ _ t x w C H) as V. destruct (finite_spec _ (Fin _ _ H)) as [O B].
   apply in_map_iff in H as (v & [= <- <-] & _). split; [easy|].
   eapply (extends_smooth n in_piece (fun c => c) (fun _ => 1) (fun t x w => local t x w v)); [|exact O| |intros; now apply B, V].
-  - assert (Fixed : forall c, regular n (fun _ _ _ => c)) by (intros c; apply (regular_stateless n (fun _ _ => c)); intros; apply tends_const).
-    assert (Scaled : forall m r k, regular n (fun _ _ w => m + r * w k)).
-    { intros m r k. apply (regular_stateless n (fun _ w => m + r * w k)). intros w t Hw.
-      apply tends_plus, tends_mult, Hw; apply tends_const. }
-    unfold local. destruct v as [|i|i|j|j]; cbn [scene]; [|destruct (Nat.ltb_spec i n)| |destruct (slot_of pr _)..]; auto using regular_state.
-    apply (regular_stateless n (fun t _ => phase pr a + (t - a))). intros. apply (ex_derive_continuous (fun t => phase pr a + (t - a))). now auto_derive.
+  - unfold local. replace (fun t x w => _) with (fun t x w => scene pr (t - (a - phase pr a)) (held tm) x w v); [apply scene_regular|].
+    extensionality t. now replace (t - _) with (phase pr a + (t - a)) by ring.
   - intros c _. split; [apply (is_derive_id c)|apply continuous_const].
 Qed.
 End Step.

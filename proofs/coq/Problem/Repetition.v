@@ -142,7 +142,7 @@ Definition half_turns m : option Z :=
 
 Definition applied f c :=
   match c, f with
-  | Repeats, _ | Flips, Cos => Repeats
+  | Repeats, _ | Flips, (Cos | Abs) => Repeats
   | Flips, (Sin | Tan | Tanh | Atan) => Flips
   | Gains m, (Sin | Cos) => if half_turns m is Some k then if Z.even k then Repeats else Flips else Differs
   | Gains m, Tan => if half_turns m then Repeats else Differs
@@ -164,7 +164,7 @@ Fixpoint change_of (e : expr) : change :=
       | Times, Repeats, Gains m => if is_constant a then Gains (times m (monomial_of a)) else Differs
       | Over, Gains m, Repeats => if is_constant b then Gains (times m (inverse_of (monomial_of b))) else Differs
       | (Times | Over), c, d => multiplied c d
-      | Pow, Repeats, Repeats => Repeats
+      | (Pow | Min | Max), Repeats, Repeats => Repeats
       | Pow, Flips, Repeats => if whole b is Some k then if Z.even k then Repeats else Flips else Differs
       | _, _, _ => Differs
       end
@@ -199,7 +199,7 @@ Lemma applied_spec f c x x' : applied f c <> Differs -> changes c x x' ->
   changes (applied f c) (apply_function f x) (apply_function f x') /\ (in_domain f x -> in_domain f x').
 Proof.
   destruct c; cbn [changes]; intros N E; try subst x'; try easy.
-  - destruct f; try easy; simpl; rewrite ?cos_neg, ?sin_neg, ?tan_neg, ?atan_opp; split; try easy.
+  - destruct f; try easy; simpl; rewrite ?Rabs_Ropp, ?cos_neg, ?sin_neg, ?tan_neg, ?atan_opp; split; try easy.
     unfold tanh, sinh, cosh. rewrite Ropp_involutive. pose proof (exp_pos x). pose proof (exp_pos (- x)). field. lra.
   - destruct f; try easy; cbn [applied] in *; (destruct (half_turns m) as [k|] eqn:E; [|easy]);
       destruct (half_turns_spec _ _ E x) as [S C], (Z.even k); simpl; unfold tan, Rdiv; rewrite ?S, ?C, ?Rinv_mult;
@@ -234,6 +234,8 @@ Proof.
       destruct (is_constant _) eqn:C; [|easy]. cbn [changes]. rewrite amount_times, amount_inverse, amount_of, (constant_value _ _ C). ring.
     + destruct (change_of a), (change_of b); try easy; cbn [changes] in *; rewrite A, B; [tauto|].
       destruct (whole b) as [k|]; [|easy]. rewrite power_of_opposite. split; [destruct (Z.even k); simpl; ring|intuition lra].
+    + destruct (change_of a), (change_of b); try easy; cbn [changes] in *; rewrite A, B; tauto.
+    + destruct (change_of a), (change_of b); try easy; cbn [changes] in *; rewrite A, B; tauto.
   - destruct IH as [A D]; [now destruct (change_of a)|]. destruct (applied_spec _ _ _ _ N A). simpl. tauto.
 Qed.
 

@@ -2,7 +2,7 @@
 
     They share one vector: the ball's disturbances, then the unknown constants, then the box's disturbances. *)
 
-From Tubecert Require Export Existence Repetition.
+From Tubecert Require Export Existence Repetition Plain.
 
 Definition zero_expr := literal "0" 0.
 
@@ -70,6 +70,16 @@ Definition scene (t : R) (u : list expr) (x w : vec) (v : variable) : R :=
   | Input i => nth i (map worth u) 0
   | _ => if slot_of v is Some k then middle_of (side k) + half_width (side k) * w k else 0
   end.
+
+Lemma scene_regular o u v : regular n (fun t x w => scene (t - o) u x w v).
+Proof.
+  assert (Fixed : forall c, regular n (fun _ _ _ => c)) by (intros c; apply (regular_stateless n (fun _ _ => c)); intros; apply tends_const).
+  assert (Scaled : forall m r k, regular n (fun _ _ w => m + r * w k)).
+  { intros m r k. apply (regular_stateless n (fun _ w => m + r * w k)). intros w t Hw.
+    apply tends_plus, tends_mult, Hw; apply tends_const. }
+  destruct v as [|i|i|j|j]; cbn [scene]; [|destruct (Nat.ltb_spec i n)| |destruct (slot_of _)..]; auto using regular_state.
+  apply (regular_stateless n (fun t _ => t - o)). intros. apply (ex_derive_continuous (fun t => t - o)). now auto_derive.
+Qed.
 
 (** [p] is the scaled value of the unknown constants. *)
 Record is_scaled (p w : vec) : Prop := {

@@ -54,6 +54,6 @@ Definition within_limits (pr : problem) (j : json) :=
   all_texts (fun s => if code_points s 0 0 [] is Some l then surrogates_pair_up l else false) j &&
   forallb (fun key => all_texts is_formula (get j key))
     ["parameters"; "uncertain"; "definitions"; "dynamics"; "disturbance_ball"; "disturbance_box"; "control"; "objective"] &&
-  forallb (few 100%N) [states pr; length (unknowns pr); ball_count pr + length (noise_box pr)]%nat &&
-  forallb (few 1000%N) [length (safe pr ++ target pr); length (filter is_nonlinear (operation_list (dynamics pr)))] &&
+  forallb (few 100%N) [length (unknowns pr); ball_count pr + length (noise_box pr)]%nat &&
+  forallb (few 1000%N) [states pr; length (safe pr ++ target pr); length (filter is_nonlinear (operation_list (dynamics pr)))] &&
   forallb has_modest_numbers (dynamics pr ++ constants pr).

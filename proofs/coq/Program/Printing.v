@@ -7,7 +7,7 @@ Section Printing.
 Variable pr : problem.
 
 Definition name_of (v : variable) := if find (fun x => variable_eqb (snd x) v) (names pr) is Some (name, _) then name else "<time>".
-Definition function_name f := if find (fun x => if snd x is inr g then function_beq f g else false) built_in is Some (name, _) then name else "?".
+Definition function_name f := if find (fun x => if snd x is OfOne g then function_beq f g else false) (built_in ++ kinks)%list is Some (name, _) then name else "?".
 
 (** [e] with every bracket, and then [rest]. *)
 Fixpoint write (e : expr) (rest : string) : string :=
@@ -16,8 +16,8 @@ Fixpoint write (e : expr) (rest : string) : string :=
   | Pi => "<pi>" ++ rest
   | Var v => name_of v ++ rest
   | Neg a => "(-" ++ write a (")" ++ rest)
-  | Binary o a b =>
-      "(" ++ write a (match o with Plus => " + " | Minus => " - " | Times => " * " | Over => " / " | Pow => "^" end ++ write b (")" ++ rest))
+  | Binary o a b => match o with Min => "min(" | Max => "max(" | _ => "(" end ++
+      write a (match o with Plus => " + " | Minus => " - " | Times => " * " | Over => " / " | Pow => "^" | _ => ", " end ++ write b (")" ++ rest))
   | Apply f a => function_name f ++ "(" ++ write a (")" ++ rest)
   end.
 
@@ -33,6 +33,8 @@ Definition problem_lines : list string := concat [
   each State (fun x f => x ++ "' = " ++ show f) (dynamics pr);
   map (fun slot => "for " ++ show (fst slot) ++ ": " ++ if snd slot is [] then "no input" else listed (each Input (fun u e => u ++ " = " ++ show e) (snd slot))) (slots pr);
   ["and then the same again"];
+  map (fun j => match timing j with At times => "jump at " ++ listed (map show times) | Every gap => "jump every " ++ show gap end ++ ": " ++
+    listed (map (fun a => name_of (State (fst a)) ++ " := " ++ show (snd a)) (assignments j))) (jumps pr);
   each Unknown (in_range "unknown constant ") (unknowns pr);
   if ball_count pr is O then [] else
     ["disturbance (" ++ listed (tab (ball_count pr) (fun i => name_of (Noise i))) ++ ") of length at most " ++ show (ball_radius pr)];
@@ -41,6 +43,8 @@ Definition problem_lines : list string := concat [
   | Ball center r => ["start within " ++ show r ++ " of " ++ listed (each State (fun x c => x ++ " = " ++ show c) center)]
   | Box sides => each State (in_range "start with ") sides
   end;
+  if horizon pr is Some e then ["up to the horizon " ++ show e] else [];
+  if settle_by pr is Some e then ["the target is due at " ++ show e] else [];
   map (show_limits "safe: ") (safe pr);
   map (show_limits "target: ") (target pr);
   match objective pr with
@@ -49,14 +53,26 @@ Definition problem_lines : list string := concat [
   | None => []
   end].
 
-Definition claim_lines (cl : claim) : list string :=
-  let show (r : range) := bracket (spelling (fst r)) (spelling (snd r)) in
-  let states l := listed (each State (fun x r => x ++ " in " ++ show r) l) in
-  let also kind (l : list limits) := if l is [] then "" else ", and the " ++ kind ++ " bounds hold" in
-  app ["solutions exist for all time, with " ++ states (ranges cl) ++ also "safe" (safe pr);
-   "from t = " ++ spelling (entry_time cl) ++ ", " ++ states (cycle_ranges cl) ++ also "target" (target pr);
-   "they are then within " ++ spelling (radius cl) ++ " of a centre that repeats every " ++ spelling (periods cl) ++ " period(s)";
-   "under the same disturbance and constants, their gaps then shrink by the factor " ++ spelling (contraction cl) ++ " in that time, in some norm";
-   "under a constant disturbance, they tend to one periodic solution"]
-  (if objective_ranges cl is Some (first, later) then ["the objective is in " ++ show first ++ " at first, and in " ++ show later ++ " on the cycle"] else []).
+Definition show_range (r : range) := bracket (spelling (fst r)) (spelling (snd r)).
+Definition show_states (l : list range) kind (bounds : list limits) :=
+  listed (each State (fun x r => x ++ " in " ++ show_range r) l) ++ if bounds is [] then "" else ", and the " ++ kind ++ " bounds hold".
+
+Definition claim_lines (cl : any_claim) : list string := concat
+  match cl with
+  | ForEver cl => [
+      ["solutions exist for all time, with " ++ show_states (ranges cl) "safe" (safe pr);
+       "from t = " ++ spelling (entry_time cl) ++ ", " ++ show_states (cycle_ranges cl) "target" (target pr)];
+      if settle_by pr is Some e then ["the target bounds hold from t = " ++ show e] else [];
+      if bounds_only pr then [] else
+        ["from t = " ++ spelling (entry_time cl) ++ ", they are within " ++ spelling (radius cl) ++ " of a centre that repeats every "
+           ++ spelling (periods cl) ++ " period(s)";
+         "under the same disturbance and constants, their gaps then shrink by the factor " ++ spelling (contraction cl) ++ " in that time, in some norm";
+         "under a constant disturbance, they tend to one periodic solution"];
+      if objective_ranges cl is Some (first, later)
+      then ["the objective is in " ++ show_range first ++ " at first, and in " ++ show_range later ++ " on the cycle"] else []]
+  | Until H cl => [
+      ["solutions exist up to t = " ++ show H ++ ", with " ++ show_states (run_ranges cl) "safe" (safe pr);
+       "at that time, " ++ show_states (final_ranges cl) "target" (target pr)];
+      if run_objective cl is Some r then ["the objective is in " ++ show_range r] else []]
+  end.
 End Printing.

@@ -4,8 +4,8 @@ From Coq Require Export Reals Qreals.
 From Tubecert Require Export Json.
 
 Inductive variable := Time | State (i : nat) | Input (i : nat) | Unknown (i : nat) | Noise (i : nat).
-Inductive operator := Plus | Minus | Times | Over | Pow.
-Inductive function := Sqrt | Exp | Ln | Sin | Cos | Tan | Tanh | Atan.
+Inductive operator := Plus | Minus | Times | Over | Pow | Min | Max.
+Inductive function := Sqrt | Exp | Ln | Sin | Cos | Tan | Tanh | Atan | Abs.
 Inductive expr :=
 | Number (x : numeral) | Pi | Var (x : variable) | Neg (a : expr)
 | Binary (o : operator) (a b : expr) | Apply (f : function) (a : expr).
@@ -32,9 +32,12 @@ Coercion numeral_value (x : numeral) : R := Q2R (exactly x).
 
 Definition apply_function f :=
   match f with
-  | Sqrt => sqrt | Exp => exp | Ln => ln | Sin => sin | Cos => cos | Tan => tan | Tanh => tanh | Atan => atan
+  | Sqrt => sqrt | Exp => exp | Ln => ln | Sin => sin | Cos => cos | Tan => tan | Tanh => tanh | Atan => atan | Abs => Rabs
   end.
 Definition in_domain f x := match f with Sqrt => 0 <= x | Ln => 0 < x | Tan => cos x <> 0 | _ => True end.
+
+(** Coq's [Rpower 0 y] is 1, which will not do for a constant power of 0. *)
+Definition real_power x y := if Rlt_dec 0 x then Rpower x y else 0.
 
 Fixpoint value (v : variable -> R) (e : expr) : R :=
   match e with
@@ -43,7 +46,10 @@ Fixpoint value (v : variable -> R) (e : expr) : R :=
   | Binary Minus a b => value v a - value v b
   | Binary Times a b => value v a * value v b
   | Binary Over a b => value v a / value v b
-  | Binary Pow a b => if whole b is Some k then powerRZ (value v a) k else Rpower (value v a) (value v b)
+  | Binary Pow a b => if whole b is Some k then powerRZ (value v a) k
+      else if is_constant b then real_power (value v a) (value v b) else Rpower (value v a) (value v b)
+  | Binary Min a b => Rmin (value v a) (value v b)
+  | Binary Max a b => Rmax (value v a) (value v b)
   | Apply f a => apply_function f (value v a)
   end.
 
@@ -53,7 +59,8 @@ Fixpoint defined (v : variable -> R) (e : expr) : Prop :=
   | Binary o a b => defined v a /\ defined v b /\
       match o with
       | Over => value v b <> 0
-      | Pow => if whole b is Some k then (0 <= k)%Z \/ value v a <> 0 else 0 < value v a
+      | Pow => if whole b is Some k then (0 <= k)%Z \/ value v a <> 0
+          else 0 < value v a \/ value v a = 0 /\ is_constant b = true /\ 1 <= value v b
       | _ => True
       end
   | Apply f a => defined v a /\ in_domain f (value v a)
@@ -69,19 +76,24 @@ Definition is_name s := negb (String.eqb s "") && String.eqb (snd (split_name s)
 Fixpoint trim (s : string) := if s is String c rest then if among c blanks then trim rest else s else s.
 Definition next these s := skip these (trim s).
 
-Definition built_in : list (string * (expr + function)) :=
-  [("pi", inl Pi); ("t", inl (Var Time)); ("sqrt", inr Sqrt); ("exp", inr Exp); ("ln", inr Ln); ("log", inr Ln);
-   ("sin", inr Sin); ("cos", inr Cos); ("tan", inr Tan); ("tanh", inr Tanh); ("atan", inr Atan)].
+(** What a name stands for. [Clamp] takes three arguments. *)
+Inductive sense := Is (e : expr) | OfOne (f : function) | OfTwo (o : operator) | Clamp.
+
+Definition built_in : list (string * sense) :=
+  [("pi", Is Pi); ("t", Is (Var Time)); ("sqrt", OfOne Sqrt); ("exp", OfOne Exp); ("ln", OfOne Ln); ("log", OfOne Ln);
+   ("sin", OfOne Sin); ("cos", OfOne Cos); ("tan", OfOne Tan); ("tanh", OfOne Tanh); ("atan", OfOne Atan)].
+Definition kinks := [("abs", OfOne Abs); ("min", OfTwo Min); ("max", OfTwo Max); ("clamp", Clamp)].
 
 Section Parser.
-Variable meaning : string -> option (expr + function).
+Variable meaning : string -> option sense.
 Inductive level := Sum | Product | Unary | Atom | MoreTerms (left : expr) | MoreFactors (left : expr).
 
 (** The phrase of this level at the start of [s], and the rest of [s]. *)
 Fixpoint phrase (fuel : nat) (l : level) (s : string) : option (expr * string) :=
   if fuel is S fuel then
     let read := phrase fuel in
-    let bracket s := do s <- next "(" s; do (a, s) <- read Sum s; do s <- next ")" s; Some (a, s) in
+    let argument before s := do s <- next before s; read Sum s in
+    let last before s := do (a, s) <- argument before s; do s <- next ")" s; Some (a, s) in
     match l with
     | Sum => do (a, s) <- read Product s; read (MoreTerms a) s
     | MoreTerms a => if next "+-" s is Some rest
@@ -98,24 +110,30 @@ Fixpoint phrase (fuel : nat) (l : level) (s : string) : option (expr * string) :
           if (if next "*" s is Some s then skip "*" s else next "^" s) is Some s
           then do (b, s) <- read Unary s; Some (Binary Pow a b, s) else Some (a, s)
     | Atom => let s := trim s in
-        if skip "(" s then bracket s
+        if skip "(" s then last "(" s
         else if skip "0123456789." s then do (q, rest) <- decimal s;
           Some (Number {| spelling := substring 0 (String.length s - String.length rest) s; exactly := q |}, rest)
         else let (name, s) := split_name s in do m <- meaning name;
-          match m with inl e => Some (e, s) | inr f => do (a, s) <- bracket s; Some (Apply f a, s) end
+          match m with
+          | Is e => Some (e, s)
+          | OfOne f => do (a, s) <- last "(" s; Some (Apply f a, s)
+          | OfTwo o => do (a, s) <- argument "(" s; do (b, s) <- last "," s; Some (Binary o a b, s)
+          | Clamp => do (a, s) <- argument "(" s; do (low, s) <- argument "," s; do (high, s) <- last "," s;
+              Some (Binary Min (Binary Max a low) high, s)
+          end
     end
   else None.
 End Parser.
 
-(** A declared name stands for a variable, or for a text that is read in its place. It hides a built-in
+(** A declared name stands for a variable, or for a text that is read in its place. It hides a [known]
     name. Definitions that nest deeper than [depth], as circular ones do, are refused. *)
-Fixpoint read_expression (depth : nat) (declared : list (string * (variable + string))) (s : string) : option expr :=
+Fixpoint read_expression (depth : nat) (known : list (string * sense)) (declared : list (string * (variable + string))) (s : string) : option expr :=
   if depth is S depth then
     let meaning name :=
       match lookup name declared with
-      | Some (inl x) => Some (inl (Var x))
-      | Some (inr body) => option_map inl (read_expression depth declared body)
-      | None => lookup name built_in
+      | Some (inl x) => Some (Is (Var x))
+      | Some (inr body) => option_map Is (read_expression depth known declared body)
+      | None => lookup name known
       end in
     do (e, rest) <- phrase meaning (4 * S (String.length s)) Sum s; require String.eqb (trim rest) ""; Some e
   else None.
