@@ -32,7 +32,7 @@ build/tubecert-verified: checker/Extract.v checker/main.ml coq/Program/Main.vo c
 test-checker: build/tubecert-verified
 	sh checker/test.sh
 
-# Large files of format version 2 take the longest.
+# The largest files of format version 2 take the longest, so only the second of these checks them.
 test-shipped: build/tubecert-verified
 	SKIP_ABOVE=1000000 sh checker/test.sh ../certificates
 

@@ -70,10 +70,11 @@ Definition cuts exact beats : list Q :=
 Definition divides (g : Q) := Qeq_bool span (inject_Z (Qfloor (span / g)) * g).
 Definition is_rhythmic beats := forallb (fun j => divides (gap j)) beats && if slots pr is [_] then true else divides 1.
 
+(** A jump's times must lie within the period, unless the horizon serves for one. *)
 Definition timetable_of : option timetable :=
   do exact <- exact_slots; do beats <- map_all beat_of (jumps pr); let unit := iworth (period_expr pr) in
   require forallb (fun j => negb (Qle_bool (gap j) 0) && forallb (fun o => Qle_bool 0 o) (offsets j) &&
-    (if stated_period pr then false else if horizon pr then (length exact =? 1)%nat else false) || forallb (fun o => Qle_bool 0 o && negb (Qle_bool (gap j) o)) (offsets j)) beats;
+    (if stated_period pr then false else if (horizon pr, slots pr) is (Some H, [(d, _)]) then same d H else false) || forallb (fun o => Qle_bool 0 o && negb (Qle_bool (gap j) o)) (offsets j)) beats;
   require (if horizon pr then true else is_rhythmic beats) && negb (Qle_bool span 0) && forallb (fun j => negb (Qle_bool (gap j) 0)) beats;
   let starts := 0%Q :: cuts exact beats in
   do l <- map_all (fun '(a, b) => segment_on unit exact beats a b) (combine starts (tl starts ++ [span]));

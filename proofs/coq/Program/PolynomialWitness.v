@@ -105,7 +105,7 @@ Definition read_polynomial_endless pr j : option endless_proof :=
 (** The proof's period, in periods of the problem. With no period, [scale] is the period itself. *)
 Definition read_span pr proof : option Q :=
   do scale <- number (get proof "scale"); let q := Qred (exactly scale) in require negb (Qle_bool q 0);
-  if (if stated_period pr then false else is_timeless pr && if horizon pr then false else if slots pr is [(d, _)] then same d (Number scale) else false) then Some 1%Q
+  if (if (stated_period pr, horizon pr, slots pr) is (None, None, [(d, [])]) then same d (Number scale) else false) then if jumps pr is [] then Some 1%Q else None
   else if Qeq_bool q 1 then Some 1%Q else require (if horizon pr then false else true);
     if Qle_bool 1 q then require (Qden q =? 1)%positive && Qle_bool q (inject_Z (2 ^ 24)); Some q
     else find (fun s => (nearby_float s =? nearby_float q)%float) (tab 24 (fun k => / inject_Z (2 ^ Z.of_nat (S k)))%Q).
