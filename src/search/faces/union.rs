@@ -6,6 +6,8 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
+use rayon::prelude::*;
+
 use super::frame::Basis;
 use super::hull::{Hull, Plane};
 use super::laps::initial;
@@ -27,6 +29,8 @@ const WIDENING: f64 = 3e-4;
 const OVERHANG: f64 = 0.05;
 /// The fineness of the fan in which the parts are joined.
 const FINENESS: usize = 16;
+/// How many tubes are built side by side. It does not depend on the cores, so that the result does not.
+const BATCH: usize = 4;
 
 /// A leg, and the position of a box in each state.
 type Key = (usize, Vec<i64>);
@@ -69,7 +73,7 @@ fn legs(template: &Template) -> Vec<Span> {
     (0..system.segments.len()).flat_map(of_segment).take(most).collect()
 }
 
-impl Union<'_> {
+impl<'a> Union<'a> {
     /// Widens a box's polytope to hold a set, and gives the position of its cell.
     fn join(&mut self, key: Key, hull: &Hull) -> Option<usize> {
         let needed: Vec<f64> = self.planes.iter().map(|plane| hull.support(plane)).collect();
@@ -122,10 +126,9 @@ impl Union<'_> {
         self.share_out(part, &self.template.sides(ranges(self.template, &section.ends)), leg)
     }
 
-    /// Builds a cell's tube, and gives the faces that were drafted.
-    fn carry(&mut self, position: usize, manner: Manner) -> Option<usize> {
-        let (template, Cell { key: (leg, _), ends, widenings, .. }) = (self.template, &self.cells[position]);
-        let (leg, widenings) = (*leg, *widenings);
+    /// Follows a cell's polytope through its leg.
+    fn carry(&self, position: usize, manner: Manner) -> Option<March<'a>> {
+        let (template, Cell { key: (leg, _), ends, .. }) = (self.template, &self.cells[position]);
         let extent =
             || ranges(template, ends).zip(&self.spacings).map(|(range, spacing)| range.map(|end| end * spacing));
         let hull = Hull::new(&self.planes, ends, template.sides(extent()));
@@ -135,10 +138,16 @@ impl Union<'_> {
             Section::around(template, Some(basis), &floors, 0.1 * manner.precision, |plane| hull.support(plane))?;
         let mut march = March::new(template, manner, section);
         march.swings.clone_from(&self.spacings);
-        march.follow(self.legs[leg])?;
+        march.follow(self.legs[*leg])?;
+        Some(march)
+    }
+
+    /// Hands on the end of a march, which is the cell's tube if that still has so many widenings.
+    fn finish(&mut self, position: usize, widenings: u32, march: March) -> Option<usize> {
+        let (template, leg) = (self.template, self.cells[position].key.0);
         let is_last = template.system.scope == Scope::Horizon && leg + 1 == self.legs.len();
         let next = if is_last { None } else { Some(self.hand_over(&march.section, (leg + 1) % self.legs.len())?) };
-        // The tube may have widened its own cell.
+        // This tube, or another of its batch, may have widened the cell.
         if self.cells[position].widenings == widenings {
             self.cells[position].tube = Some(FaceTube { steps: march.steps, next, ..template.tube.clone() });
         }
@@ -153,8 +162,14 @@ impl Union<'_> {
 
     /// Builds tubes until every cell has one, and adds up the faces that are drafted.
     fn settle(&mut self, manner: Manner, spent: &mut usize) -> Option<()> {
-        while let Some(position) = self.pending.pop_front() {
-            *spent += self.carry(position, Manner { budget: manner.budget.checked_sub(*spent)?, ..manner })?;
+        while !self.pending.is_empty() {
+            let manner = Manner { budget: manner.budget.checked_sub(*spent)?, ..manner };
+            let batch: Vec<usize> = self.pending.drain(..self.pending.len().min(BATCH)).collect();
+            let carry =
+                |&position: &usize| Some((position, self.cells[position].widenings, self.carry(position, manner)?));
+            for (position, widenings, march) in batch.par_iter().map(carry).collect::<Option<Vec<_>>>()? {
+                *spent += self.finish(position, widenings, march)?;
+            }
         }
         Some(())
     }
