@@ -62,9 +62,9 @@ Proof.
 Qed.
 
 (** The mean value theorem, as an inequality. *)
-Lemma rise_at_most (f : R -> R) most : cont_on 0 1 f -> (forall t, 0 <= t < 1 -> exists d, rderiv f t d /\ d <= most) -> f 1 - f 0 <= most.
+Lemma rise_at_most (f : R -> R) most b : 0 <= b -> cont_on 0 b f -> (forall t, 0 <= t < b -> exists d, rderiv f t d /\ d <= most) -> f b - f 0 <= b * most.
 Proof.
-  intros C D. enough (f 1 <= f 0 + most * 1) by lra. apply (comparison f (fun t => f 0 + most * t) (fun _ => most) 0 0 1 1); try easy; try lra.
+  intros B C D. enough (f b <= f 0 + b * most) by lra. apply (comparison f (fun t => f 0 + t * most) (fun _ => most) 0 0 b 1); try easy; try lra.
   - intros t. generalize (f 0). intros. auto_derive; [easy|ring].
   - intros t (d & ? & ?)%D _. exists d. split; [easy|lra].
 Qed.

@@ -225,7 +225,7 @@ Theorem claim_converges r : is_gapped cycle = true -> (0 < r)%nat -> periods cl 
     (fun s => tube_center pr (inumeral (radius cl)) M edge late (s - INR (lap_of (INR m * T) s) * (INR m * T))) (qnorm n (stored_matrix x (gap_trees cycle))).
 Proof.
   intros Gapped R0%lt_0_INR Lap Factor Radius. pose proof (setting_proper ok) as Proper. destruct loops_spec as [Cycle _]. pose proof (loop_contracts E _ _ _ _ _ Proper Cycle K Gapped) as Contracts.
-  destruct (times_positive _ _ _ _ _ _ _ _ _ _ Contracts) as [Long E0]. cbn [the_problem the_span the_world] in Contracts, Long, E0. pose proof (proj2 (shapes_positive _ _ _ _ _ _ _ _ _ _ Contracts)) as HP.
+  destruct (times_positive _ _ _ _ _ _ _ _ _ Contracts) as [Long E0]. cbn [the_problem the_span the_world] in Contracts, Long, E0. pose proof (proj1 (proj2 (proj2 (proj2 (proj2 (proj2 (lap_facts _ _ _ _ _ _ Cycle)))) Gapped))) as HP.
   assert (Circles : forall y, travels M V 0 y -> is_start pr (y 0) -> inside_from E x cycle K y /\ behind pr (cycle_fences paths outer_shots cycle_shots) (y (INR K * T))).
   { intros y Hy Start. now destruct (journey y Hy Start) as (? & ? & ? & _ & _ & _ & _ & _ & _ & ?). }
   assert (Pos : forall k, 0 <= INR k * (INR r * (INR m * T))) by (intros k; apply Rmult_le_pos; [apply pos_INR|nra]). split; rewrite Lap.
@@ -239,16 +239,16 @@ Proof.
     + pose proof (instant_start _ _ _ (proj1 Proper) 0 0) as A. pose proof (proj1 (turn_start_spec _ _ _ (proj1 Proper) 0 _ _ Stop)) as B. unfold instant in A, B. cbn [the_problem the_span the_edges Nat.add] in A, B.
       change (INR 0) with 0 in A, B. lra.
   - intros y z k Ry Rz. pose proof (Pos k). pose proof (Pos (S k)). apply path_of in Ry as (Hy & Sy & Ey), Rz as (Hz & Sz & Ez); try lra.
-    pose proof (laps_shrink _ _ _ _ _ _ _ _ _ _ Contracts _ _ (k * r) r (proj1 (Circles _ Hy Sy)) (proj1 (Circles _ Hz Sz))) as Shrinks.
+    pose proof (laps_shrink _ _ _ _ _ _ _ _ _ Contracts _ _ (k * r) r (proj1 (Circles _ Hy Sy)) (proj1 (Circles _ Hz Sz))) as Shrinks.
     replace (INR (k * r + r) * _) with (INR (S k) * (INR r * (INR m * T))) in Shrinks by (rewrite plus_INR, mult_INR, S_INR; ring). rewrite mult_INR, (Rmult_assoc (INR k)) in Shrinks.
     assert (Order : INR k * (INR r * (INR m * T)) <= INR (S k) * (INR r * (INR m * T))) by (rewrite S_INR; nra).
     erewrite !(qdist_ext HP (trajectory _ _ _ _ _)) in Shrinks by (apply Ey || apply Ez; lra). eapply Rle_trans; [exact Shrinks|]. apply Rmult_le_compat_r; [apply qnorm_nonneg|easy].
-  - intros Const. destruct (periodic_path _ _ _ _ _ _ _ _ _ _ Contracts Const) as (o & Ho & Repeats).
+  - intros Const. destruct (periodic_path _ _ _ _ _ _ _ _ _ Contracts Const) as (o & Ho & Repeats).
     assert (Again : forall t i, INR K * T <= t -> (i < n)%nat -> o (t + INR r * (INR m * T)) i = o t i) by (intros t i Ht Hi; apply (repeats_later (fun t => o t i) (INR K * T)); [lra|intros; now apply Repeats|easy]).
     exists o. split; [|split; [intros t Ht i; now apply Again|]].
     + intros b. apply (sound_obeys pr span times V faithful); [now apply ever_covers|apply Ho|]. intros t k Ht. now apply (loop_glimpses E _ _ _ _ _ Proper Cycle [] K o t k (incl_nil_l _) Ho).
     + intros z (y & Hy & Start & Same)%endless_path. assert (Limit : each_state pr (fun i => is_lim (fun t => z t i - o t i) p_infty 0)).
-      { intros i Hi. eapply is_lim_ext_loc, (gap_vanishes _ _ _ _ _ _ _ _ _ _ Contracts y o i (proj1 (Circles _ Hy Start)) Ho Hi). exists 0. intros t Ht. now rewrite Same by (easy || lra). }
+      { intros i Hi. eapply is_lim_ext_loc, (gap_vanishes _ _ _ _ _ _ _ _ _ Contracts y o i (proj1 (Circles _ Hy Start)) Ho Hi). exists 0. intros t Ht. now rewrite Same by (easy || lra). }
       split; [easy|]. intros Rep t Ht i Hi. apply Rminus_diag_uniq, (repeating_limit (fun t => z t i - o t i) (INR K * T) (INR r * (INR m * T))); auto; [nra|].
       intros s Hs. now rewrite Again, (Rep s Hs i Hi).
 Qed.

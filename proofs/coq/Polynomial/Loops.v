@@ -171,12 +171,16 @@ Proof.
   replace (K + S j * m)%nat with (K + j * m + m)%nat by lia. eapply Rle_trans; [apply lap_gaps; auto using later_laps_in|]. cbn [pow]. nra.
 Qed.
 
-Theorem loop_contracts K : is_gapped lp = true -> contracts M V K m c Q P q 2 (rsum n (fun i => Rabs (exact (widest_gap shots i)))).
+Theorem loop_contracts K : is_gapped lp = true -> contracts M V K m (qball n Q c 1) (qdist n P) q 2 (rsum n (fun i => Rabs (exact (widest_gap shots i)))).
 Proof.
   intros Gapped. destruct (lap_facts lap) as (Hm & _ & HQ & _ & (Hq & HP & _)%(fun H => H Gapped)).
   assert (At : forall k, INR K * T + INR k * (INR m * T) = INR (K + k * m) * T) by (intros; rewrite plus_INR, mult_INR; ring).
   assert (Next : forall k, (K + S k * m = K + k * m + m)%nat) by (intros; lia). split; try easy; try lra.
   - split; [exact (timetable_tiled _ _ _ (proj1 proper))|apply (disturbance_piecewise pr), proper].
+  - exists c. unfold qball. rewrite qdist_same; easy || lra.
+  - intros u z Near In. exact (limit_le _ _ _ (qdist_approaches _ _ _ _ c HQ Near) (filter_forall _ In)).
+  - intros. apply qdist_nonneg.
+  - intros u z Near. rewrite <- (@qdist_same n P z z) by easy. now apply qdist_approaches.
   - intros. now apply first_diameter.
   - intros y k H. rewrite At. now apply later_laps_in.
   - intros y z k Hy Hz. rewrite !At, Next. apply lap_gaps; auto using later_laps_in.
