@@ -1,6 +1,6 @@
 (** Writes each term as its value at the centre of a tube, plus a linear form in what moves. *)
 
-From Tubecert Require Export Transfer Paths Remainder Linear.
+From Tubecert Require Export Transfer Paths Sameness Remainder Linear.
 
 Record section := { centers : list model; shapes : grid }.
 
@@ -17,28 +17,6 @@ Definition in_cell x C (p : vec) := cube x /\ (forall j M, nth j (constant_value
 Record form := { nominal : model; slopes : list model }.
 Record ledger := { tube_gauge : gauge; gap_gauge : gauge; memo : list (tm * form); lines : list (f64 * f64) }.
 Record grains := { value_grain : f64; form_grain : f64; tube_grain : f64; gap_grain : option f64 }.
-
-Definition same_unary F G :=
-  match F, G with Whole j, Whole k => (j =? k)%Z | Power a, Power b => same a b | Named f, Named g => function_beq f g | _, _ => false end.
-Scheme Equality for kink.
-
-Fixpoint same_term (s t : tm) : bool :=
-  match s, t with
-  | Fixed a, Fixed b => same a b
-  | Leaf x, Leaf y => variable_eqb x y
-  | Negated a, Negated a' => same_term a a'
-  | Summed a b, Summed a' b' | Multiplied a b, Multiplied a' b' | Divided a b, Divided a' b' => same_term b b' && same_term a a'
-  | Applied F a, Applied G a' => same_unary F G && same_term a a'
-  | Bent k a b, Bent k' a' b' => kink_beq k k' && (same_term b b' && same_term a a')
-  | _, _ => false
-  end.
-
-Lemma same_term_spec s : forall t, same_term s t = true -> s = t.
-Proof.
-  induction s; intros []; try easy; cbn [same_term]; intros H; split_tests; f_equal; auto using same_spec, internal_kink_dec_bl.
-  - apply (same_spec (Var x) (Var x0)) in H. congruence.
-  - destruct f, f0; try easy; f_equal; [now apply Z.eqb_eq|now apply same_spec|now apply internal_function_dec_bl].
-Qed.
 
 (** The order of section 1 of the format, last first. It is only a guess: an operation whose operands are not known is refused. *)
 Fixpoint subterms (t : tm) (found : list tm) : list tm :=
