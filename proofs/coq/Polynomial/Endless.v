@@ -222,14 +222,14 @@ Qed.
 
 Theorem claim_converges r : is_gapped cycle = true -> (0 < r)%nat -> periods cl * period pr = INR r * (INR m * T) -> exact (shrinkage cycle) ^ r <= contraction cl ->
   has_radius pr (inumeral (radius cl)) late = true -> converges pr (unknown_values V) (noise_at V) (kick_at V) cl (INR K * T)
-    (fun s => tube_center pr (inumeral (radius cl)) M edge late (s - INR (lap_of (INR m * T) s) * (INR m * T))) (qnorm n (stored_matrix x (gap_trees cycle))).
+    (fun s => tube_center pr (inumeral (radius cl)) M edge late (s - INR (lap_of (INR m * T) s) * (INR m * T))) (norm_gap (qnorm n (stored_matrix x (gap_trees cycle)))).
 Proof.
   intros Gapped R0%lt_0_INR Lap Factor Radius. pose proof (setting_proper ok) as Proper. destruct loops_spec as [Cycle _]. pose proof (loop_contracts E _ _ _ _ _ Proper Cycle K Gapped) as Contracts.
   destruct (times_positive _ _ _ _ _ _ _ _ _ Contracts) as [Long E0]. cbn [the_problem the_span the_world] in Contracts, Long, E0. pose proof (proj1 (proj2 (proj2 (proj2 (proj2 (proj2 (lap_facts _ _ _ _ _ _ Cycle)))) Gapped))) as HP.
   assert (Circles : forall y, travels M V 0 y -> is_start pr (y 0) -> inside_from E x cycle K y /\ behind pr (cycle_fences paths outer_shots cycle_shots) (y (INR K * T))).
   { intros y Hy Start. now destruct (journey y Hy Start) as (? & ? & ? & _ & _ & _ & _ & _ & _ & ?). }
-  assert (Pos : forall k, 0 <= INR k * (INR r * (INR m * T))) by (intros k; apply Rmult_le_pos; [apply pos_INR|nra]). split; rewrite Lap.
-  - intros z k s Hs t Runs. specialize (Pos k). apply path_of in Runs as (Hy & Start & Same); [|unfold t; lra]. destruct (Circles _ Hy Start) as [In Behind].
+  assert (Pos : forall k, 0 <= INR k * (INR r * (INR m * T))) by (intros k; apply Rmult_le_pos; [apply pos_INR|nra]). split; cbv zeta; rewrite Lap.
+  - intros z k s Hs Runs. set (t := _ + s) in *. specialize (Pos k). apply path_of in Runs as (Hy & Start & Same); [|unfold t; lra]. destruct (Circles _ Hy Start) as [In Behind].
     destruct (lap_facts _ _ _ _ _ _ Cycle) as (_ & _ & _ & (c' & Chain & Stop) & _). pose proof (lap_of_bounds _ s Long (proj1 Hs)) as Phase. set (j := lap_of _ s) in *.
     rewrite <- (survey_shots pr cycle_shots (cycle_fences paths outer_shots cycle_shots)) in Chain.
     pose proof (radius_spec E _ _ _ _ _ _ _ (s - INR j * (INR m * T)) Proper (has_numeral _) Radius Chain
@@ -238,7 +238,7 @@ Proof.
     + right. rewrite euclidean_norm. apply norm2_ext. intros i Hi. f_equal. symmetry. apply (after_agrees pr span times V faithful); [apply (ever_covers t (t + 1))|apply Same|easy]; unfold t; lra.
     + pose proof (instant_start _ _ _ (proj1 Proper) 0 0) as A. pose proof (proj1 (turn_start_spec _ _ _ (proj1 Proper) 0 _ _ Stop)) as B. unfold instant in A, B. cbn [the_problem the_span the_edges Nat.add] in A, B.
       change (INR 0) with 0 in A, B. lra.
-  - intros y z k Ry Rz. pose proof (Pos k). pose proof (Pos (S k)). apply path_of in Ry as (Hy & Sy & Ey), Rz as (Hz & Sz & Ez); try lra.
+  - intros y z k Ry Rz. split; [unfold norm_gap|now apply norm_gap_zero, qnorm_is_norm]. pose proof (Pos k). pose proof (Pos (S k)). apply path_of in Ry as (Hy & Sy & Ey), Rz as (Hz & Sz & Ez); try lra.
     pose proof (laps_shrink _ _ _ _ _ _ _ _ _ Contracts _ _ (k * r) r (proj1 (Circles _ Hy Sy)) (proj1 (Circles _ Hz Sz))) as Shrinks.
     replace (INR (k * r + r) * _) with (INR (S k) * (INR r * (INR m * T))) in Shrinks by (rewrite plus_INR, mult_INR, S_INR; ring). rewrite mult_INR, (Rmult_assoc (INR k)) in Shrinks.
     assert (Order : INR k * (INR r * (INR m * T)) <= INR (S k) * (INR r * (INR m * T))) by (rewrite S_INR; nra).
@@ -275,8 +275,8 @@ Proof.
   - intros p w kick Hp Hw. apply (claim_bounded _ _ _ _ _ _ _ (Ok p w kick Hp Hw) Faithful NoEnd r); try easy. intros O. split; [|destruct Unit as [|(_ & ? & _)]; easy].
     destruct (objective pr); [|easy]. apply N.eqb_eq in Once. unfold r. now rewrite Once.
   - intros Converges. rewrite Converges in Factor, Radius. apply andb_prop in Factor as [[Gapped Below%negb_true_iff%is_below_1]%andb_prop Factor]. learn Factor. rewrite <- pow_powerRZ in Factor.
-    split; [easy|]. eexists _, (fun p => qnorm n (stored_matrix (constant_symbols pr (entry_names (the_entry pf)) p) (gap_trees cycle))). split; [|split; [now rewrite Second|]].
-    + intros p Hp. apply qnorm_is_norm. unfold paths_of in Paths. destruct (has_good_names _ _) eqn:Good; [|easy].
+    split; [easy|]. eexists _, (fun p => norm_gap (qnorm n (stored_matrix (constant_symbols pr (entry_names (the_entry pf)) p) (gap_trees cycle)))). split; [|split; [now rewrite Second|]].
+    + intros p Hp. apply norm_is_gap, qnorm_is_norm. unfold paths_of in Paths. destruct (has_good_names _ _) eqn:Good; [|easy].
       refine (proj1 (proj2 (proj2 (proj2 (proj2 (proj2 (lap_facts (Build_setting pr span times edge (world_of p (fun _ => p) (fun _ _ => p))) loop_cell _ _ _ _ (conj Cycle _))))) Gapped))).
       exact (loop_cell_spec _ Good Hp).
     + intros p w kick Hp Hw. apply (claim_converges _ _ _ _ _ _ _ (Ok p w kick Hp Hw) Faithful NoEnd r); try easy. apply IZR_lt in Whole. destruct r; [simpl in Laps; lra|lia].

@@ -20,6 +20,14 @@ Proof.
   unfold filtermap, at_left, within. apply filter_imp. intros s [A B] C. apply A. lra.
 Qed.
 
+Definition norm_gap (N : vec -> R) (x y : vec) := N (fun i => x i - y i).
+
+Lemma norm_is_gap pr logarithmic N : is_norm pr N -> is_gap pr logarithmic (norm_gap N).
+Proof. intros H. exists N, (fun x => x). do 2 (split; [easy|]). destruct logarithmic; [exact a_state|easy]. Qed.
+
+Lemma norm_gap_zero pr N x y : is_norm pr N -> norm_gap N x y <= 0 -> each_state pr (fun i => x i = y i).
+Proof. intros [H _] Z i Hi. exact (Rminus_diag_uniq _ _ (H _ Z i Hi)). Qed.
+
 Section Problem.
 Variable pr : problem.
 Notation states := (states pr).
@@ -145,10 +153,10 @@ Proof.
       * intros e y t j S T0 Ht Hy%Runs. rewrite stage_plain. now apply (Due e).
       * intros y Hy. specialize (Goal y (fun b => proj1 (Runs _ _ _ _ _) (Hy b))).
         destruct (objective pr) as [[]|], (objective_ranges cl) as [[]|]; try easy. destruct Goal. auto.
-    + intros (Below & center & N & Norm & C)%Converges. split; [easy|]. exists center, (fun _ => N). repeat (split; [easy|]).
+    + intros (Below & center & N & Norm & C)%Converges. split; [easy|]. exists center, (fun _ => norm_gap N). split; [intros; now apply norm_is_gap|]. split; [easy|].
       intros p w kick Hp [Hw _]. destruct (C p w Hp Hw) as [Near Contracts Cycle]. split.
       * intros y j s Hs t Hy%Runs. unfold after. rewrite stage_plain. now apply Near.
-      * intros y z j Hy%Runs Hz%Runs. now apply Contracts.
+      * intros y z j a b Hy%Runs Hz%Runs. split; [now apply Contracts|now apply norm_gap_zero].
       * intros Const. destruct Cycle as (o & Ho & Rep & Attracts); [intros t; apply (Const t 0%nat)|]. exists o. split; [intros; now apply obeys_flows|].
         split; [easy|]. intros y Hy. apply Attracts. intros b. now apply (Runs _ _ kick).
   - destruct H as [Pos H]. split; [easy|]. intros p w kick Hp [Hw _]. destruct (H p w Hp Hw) as [Ex Way Last Goal]. split.

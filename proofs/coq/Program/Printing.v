@@ -66,7 +66,8 @@ Definition claim_lines (cl : any_claim) : list string := concat
       if bounds_only pr then [] else
         ["from t = " ++ spelling (entry_time cl) ++ ", they are within " ++ spelling (radius cl) ++ " of a centre that repeats every "
            ++ spelling (periods cl) ++ " period(s)";
-         "under the same disturbance and constants, their gaps then shrink by the factor " ++ spelling (contraction cl) ++ " in that time, in some norm";
+         "under the same disturbance and constants, their gaps then shrink by the factor " ++ spelling (contraction cl) ++ " in that time, in some norm" ++
+           if logarithmic cl then ", after a change of coordinates that takes logarithms" else "";
          "under a constant disturbance, they tend to one periodic solution"];
       if objective_ranges cl is Some (first, later)
       then ["the objective is in " ++ show_range first ++ " at first, and in " ++ show_range later ++ " on the cycle"] else []]

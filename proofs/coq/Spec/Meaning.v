@@ -78,6 +78,16 @@ Definition is_norm (N : (nat -> R) -> R) :=
   (forall x, N x <= 0 -> each_state (fun i => x i = 0)) /\
   (forall a x b y z, each_state (fun i => z i = a * x i + b * y i) -> N z <= Rabs a * N x + Rabs b * N y).
 
+(** A gap between two states is a norm of their difference. If [logarithmic], it is that of their [chart]s. *)
+Inductive is_coordinate : ((nat -> R) -> R) -> Prop :=
+| a_state i : is_coordinate (fun x => x i)
+| a_logarithm f : is_coordinate f -> is_coordinate (fun x => ln (f x))
+| a_sum a f b g : is_coordinate f -> is_coordinate g -> is_coordinate (fun x => a * f x + b * g x).
+
+Definition is_gap (logarithmic : bool) (gap : (nat -> R) -> (nat -> R) -> R) := exists N (chart : (nat -> R) -> nat -> R),
+  is_norm N /\ (forall x y, gap x y = N (fun i => chart x i - chart y i)) /\
+  if logarithmic then forall i, is_coordinate (fun x => chart x i) else forall x, chart x = x.
+
 (** The jumps at the time [t], in order. Each is a list of states and their new values. *)
 Definition is_due (t : R) (j : jump) :=
   let equal a b := if Req_EM_T a b then true else false in
@@ -134,7 +144,7 @@ Record finishes (H : R) (cl : horizon_claim) : Prop := {
     | _, _ => False
     end }.
 
-Variables (cl : claim) (entry : R) (center : R -> nat -> R) (N : (nat -> R) -> R).
+Variables (cl : claim) (entry : R) (center : R -> nat -> R) (gap : (nat -> R) -> (nat -> R) -> R).
 Let lap := periods cl * period.
 Let lap_start k := entry + INR k * lap.
 Let repeats (y : R -> nat -> R) := forall t, entry <= t -> each_state (fun i => y (t + lap) i = y t i).
@@ -166,8 +176,8 @@ Record converges : Prop := {
   near_center : forall y k s, 0 <= s < lap -> let t := lap_start k + s in runs y t ->
     euclidean states (fun i => after t (y t) i - center s i) <= radius cl;
 
-  contracting : forall y z k, runs y (lap_start (S k)) -> runs z (lap_start (S k)) ->
-    let gap t := N (fun i => y t i - z t i) in gap (lap_start (S k)) <= contraction cl * gap (lap_start k);
+  contracting : forall y z k, let a := lap_start k in let b := lap_start (S k) in runs y b -> runs z b ->
+    gap (y b) (z b) <= contraction cl * gap (y a) (z a) /\ (gap (y a) (z a) <= 0 -> each_state (fun i => y a i = z a i));
 
   one_limit_cycle : (forall t k, w t = w 0 /\ kick t k = w 0) -> exists cycle, (forall b, obeys entry b cycle) /\ repeats cycle /\
     forall y, (forall b, runs y b) ->
@@ -186,9 +196,9 @@ Definition holds_for_ever (cl : claim) :=
   (exists m, periods cl = INR (S m) :> R) /\ exists entry, 0 <= entry <= entry_time cl /\
   (is_version_1 pr = true \/ ~ is_autonomous -> exists k, entry = INR k * period) /\
   for_every (fun p w kick => stays_bounded p w kick cl entry) /\
-  (bounds_only pr = false -> contraction cl < 1 /\ exists center (N : (nat -> R) -> (nat -> R) -> R),
-     (forall p, in_box (unknowns pr) p -> is_norm (N p)) /\ (is_version_1 pr = true -> forall p q, N p = N q) /\
-     for_every (fun p w kick => converges p w kick cl entry center (N p))).
+  (bounds_only pr = false -> contraction cl < 1 /\ exists center gap,
+     (forall p, in_box (unknowns pr) p -> is_gap (logarithmic cl) (gap p)) /\ (is_version_1 pr = true -> forall p q, gap p = gap q) /\
+     for_every (fun p w kick => converges p w kick cl entry center (gap p))).
 
 Definition holds (cl : any_claim) := well_posed /\
   match cl with

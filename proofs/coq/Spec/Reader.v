@@ -33,6 +33,7 @@ Definition range : Type := numeral * numeral.
 Record claim := {
   periods : numeral; entry_time : numeral;
   radius : numeral; contraction : numeral;       (* these two mean nothing if the problem is [bounds_only] *)
+  logarithmic : bool;                            (* whether gaps may be measured in logarithms *)
   ranges : list range; cycle_ranges : list range;
   objective_ranges : option (range * range) }.   (* for the first period, and for the cycle *)
 Record horizon_claim := { run_ranges : list range; final_ranges : list range; run_objective : option range }.
@@ -129,7 +130,7 @@ Definition read_problem (version_1 : bool) (scale : option numeral) (j : json) :
   Some (Build_problem names dynamics slots period unknowns (length in_ball) radius box initial safe target objective
           version_1 jumps horizon deadline (if prove then true else false)).
 
-Definition read_claim (pr : problem) (j : json) : option any_claim :=
+Definition read_claim (pr : problem) (logarithmic : bool) (j : json) : option any_claim :=
   let range := pair_of number number in
   let per_state key := do l <- named "range" range (get j key);
     require list_eq_dec string_dec (map fst l) (firstn (length (dynamics pr)) (map fst (names pr))); Some (map snd l) in
@@ -148,13 +149,21 @@ Definition read_claim (pr : problem) (j : json) : option any_claim :=
     do radius <- figure "radius"; do contraction <- figure "contraction"; do cycle_ranges <- per_state "cycle_range";
     do objective <- optional (fun j => require has_only ["first_period"; "cycle"] j;
       do first <- range (get j "first_period"); do cycle <- range (get j "cycle"); Some (first, cycle)) (get j "objective");
-    Some (ForEver (Build_claim periods entry radius contraction ranges cycle_ranges objective)).
+    Some (ForEver (Build_claim periods entry radius contraction logarithmic ranges cycle_ranges objective)).
 
-(** Of the key [proof], only [scale] is read, which is the period of a problem that has none. Nothing else in it can change what is claimed. *)
+Fixpoint mentions (word : string) (j : json) : bool :=
+  match j with
+  | Word _ => false | Text s => String.eqb s word
+  | Array l => existsb (mentions word) l | Object l => existsb (fun member => mentions word (snd member)) l
+  end.
+
+(** Two things are read from the key [proof]: [scale], which is the period of a problem that has none, and in version 2
+    whether it has a coordinate ["log"]. Nothing else in it can change what is claimed. *)
 Definition read_statement (j : json) : option (problem * any_claim) :=
   require has_only ["format"; "version"; "problem"; "claim"; "proof"] j;
   do format <- text (get j "format"); do version <- number (get j "version");
   require String.eqb format "tubecert-certificate" && existsb (String.eqb (spelling version)) ["1"; "2"];
-  do pr <- read_problem (String.eqb (spelling version) "1") (number (get (get j "proof") "scale")) (get j "problem"); do cl <- read_claim pr (get j "claim"); Some (pr, cl).
+  do pr <- read_problem (String.eqb (spelling version) "1") (number (get (get j "proof") "scale")) (get j "problem");
+  do cl <- read_claim pr (negb (is_version_1 pr) && mentions "log" (get j "proof")) (get j "claim"); Some (pr, cl).
 
 Definition read (file : string) : option (problem * any_claim) := do j <- read_json file; read_statement j.
