@@ -112,37 +112,42 @@ Qed.
 Definition piece a (y : R -> vec) t := if Rle_dec t a then landed a (y a) else y t.
 Definition flowing f := solves (plant n (fun _ => True) f) (noise_at V).
 
+Definition calm a b := forall t, a < t < b -> leaps_at t = [].
+
+Lemma calm_landed a b y t : calm a b -> a <= t < b -> piece a y t = landed t (y t).
+Proof. intros Q Ht. unfold piece. destruct Rle_dec; [now replace t with a by lra|]. symmetry. apply staged_calm, Q. lra. Qed.
+
 Lemma piece_landed a b o u y t : quiet a b o u -> a <= t < b -> piece a y t = landed t (y t).
-Proof. intros [_ Q] Ht. unfold piece. destruct Rle_dec; [now replace t with a by lra|]. symmetry. apply staged_calm, Q. lra. Qed.
+Proof. intros [_ Q]. now apply calm_landed. Qed.
 
 Lemma piece_later a y t : a < t -> piece a y t = y t.
 Proof. intros. unfold piece. destruct Rle_dec; [lra|easy]. Qed.
 
-Lemma piece_flows f g a b o u y : quiet a b o u -> (forall t, a <= t < b -> veq n (f t (piece a y t) (noise_at V t)) (g t (piece a y t) (noise_at V t))) ->
+Lemma piece_flows f g a b y : calm a b -> (forall t, a <= t < b -> veq n (f t (piece a y t) (noise_at V t)) (g t (piece a y t) (noise_at V t))) ->
   follows f a b y <-> flowing g a b (piece a y).
 Proof.
   intros Q E. assert (Right : forall t i, a <= t < b -> at_right t (fun s => (y s i - landed t (y t) i) / (s - t) = (piece a y s i - piece a y t i) / (s - t))).
-  { intros t i Ht. apply (at_right_interval t b); [easy|]. intros. now rewrite piece_later, (piece_landed _ _ _ _ _ _ Q Ht) by lra. }
+  { intros t i Ht. apply (at_right_interval t b); [easy|]. intros. now rewrite piece_later, (calm_landed _ _ _ _ Q Ht) by lra. }
   assert (Left : forall t i, a < t -> at_left t (fun s => y s i = piece a y s i)) by (intros; apply (left_interval a); [easy|intros; now rewrite piece_later]).
   split; intros H i Hi; destruct (H i Hi) as [L D].
   - assert (D' : forall t, a <= t < b -> rderiv (fun s => piece a y s i) t (g t (piece a y t) (noise_at V t) i)).
-    { intros t Ht. apply (tends_ext _ _ _ _ (D t Ht)); [now rewrite <- E, (piece_landed _ _ _ _ _ _ Q)|auto]. }
+    { intros t Ht. apply (tends_ext _ _ _ _ (D t Ht)); [now rewrite <- E, (calm_landed _ _ _ _ Q)|auto]. }
     split; [|easy]. apply cont_on_sides; [|intros t Ht%D'; exact (rderiv_continuous _ _ _ Ht)].
     intros t Ht. apply (tends_ext _ _ _ _ (L t Ht)); [now rewrite piece_later|now apply Left].
   - split; intros t Ht.
     + apply (tends_ext _ _ _ _ (cont_on_left _ _ _ _ L Ht)); [now rewrite piece_later|]. generalize (Left t i (proj1 Ht)). now apply filter_imp.
-    + apply (tends_ext _ _ _ _ (D t Ht)); [cbn [field plant]; now rewrite <- E, (piece_landed _ _ _ _ _ _ Q)|]. generalize (Right t i Ht). now apply filter_imp.
+    + apply (tends_ext _ _ _ _ (D t Ht)); [cbn [field plant]; now rewrite <- E, (calm_landed _ _ _ _ Q)|]. generalize (Right t i Ht). now apply filter_imp.
 Qed.
 
 Lemma seen_quiet a b o u t : quiet a b o u -> a <= t < b -> seen t = scene_at (t - o) u.
 Proof. intros [Q _] [E <-]%Q. unfold seen. now rewrite E. Qed.
 
 Lemma soft_flows a b o u y : quiet a b o u -> follows soft_field a b y <-> flowing (steady_field o u) a b (piece a y).
-Proof. intros Q. apply (piece_flows _ _ _ _ _ _ _ Q). intros t Ht. unfold soft_field. now rewrite (seen_quiet _ _ _ _ _ Q). Qed.
+Proof. intros Q. apply (piece_flows _ _ _ _ _ (proj2 Q)). intros t Ht. unfold soft_field. now rewrite (seen_quiet _ _ _ _ _ Q). Qed.
 
 Lemma scene_gentle o u term : gentle n (fun t x w => softened (scene_at (t - o) u x w) term).
 Proof.
-  apply (softened_gentle n (fun t => scene_at (t - o) u)); [|easy].
+  apply (softened_gentle n (fun t => scene_at (t - o) u)); [|easy|now intros ? ? ? ? []].
   assert (Fixed : forall c, regular n (fun _ _ _ => c)) by (intros c; apply (regular_stateless n (fun _ _ => c)); intros; apply tends_const).
   intros [|i|i|j|j]; cbn; auto.
   - apply (regular_stateless n (fun t _ => t - o)). intros. apply (ex_derive_continuous (fun t => t - o)). now auto_derive.
@@ -220,7 +225,7 @@ Theorem true_is_soft a b y z : is_fair -> 0 <= a -> follows soft_field a b y -> 
   follows true_field a b z -> veq n (y a) (z a) -> forall t, a <= t <= b -> veq n (y t) (z t).
 Proof.
   intros [Tiled Hw] Ha Hy Tame Hz E. apply (follows_unique true_field); try easy. intros t e o u Ht He Q Now. apply (follows_sub _ _ _ t e) in Hz; try lra.
-  pose proof (proj1 (piece_flows _ true_field _ _ _ _ _ Q ltac:(easy)) Hz) as Flows.
+  pose proof (proj1 (piece_flows _ true_field _ _ _ (proj2 Q) ltac:(easy)) Hz) as Flows.
   assert (T0 : is_tame t (piece t z t)).
   { rewrite (piece_landed _ _ _ _ _ _ Q) by lra. unfold is_tame, landed. rewrite <- (seen_ext _ _ _ _ (staged_ext _ _ _ _ Now)). apply Tame. lra. }
   assert (Near : at_right t (fun s => forall i, In i (seq 0 n) -> tame (scene_at (s - o) u (piece t z s) (noise_at V s)) (term_at (rates M) i))).

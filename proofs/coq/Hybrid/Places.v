@@ -128,10 +128,12 @@ Definition is_sound M V t (x : vec) k := let z := staged M V t x k in forall i, 
 Lemma jump_moment a j t k : reached a j t k /\ ~ reached a (S j) t k -> t = a /\ k = j.
 Proof. unfold reached. intros [[|[-> L]] N]; [tauto|]. split; [easy|]. destruct (Nat.eq_dec k j); [easy|]. elim N. right. split; [easy|lia]. Qed.
 
-Lemma flow_moment M V a j b o u y t k : quiet M a b o u -> (length (leaps_at M a) <= j)%nat -> reached a j t k /\ ~ reached b 0 t k ->
+Lemma calm_moment M V a j b y t k : calm M a b -> (length (leaps_at M a) <= j)%nat -> reached a j t k /\ ~ reached b 0 t k ->
   a <= t < b /\ nth_error (leaps_at M t) k = None /\ staged M V t (y t) k = piece M V a y t.
 Proof.
   intros Q J [A B]. assert (Ht : a <= t < b) by (unfold reached in *; split; [lra|]; destruct (Rtotal_order t b) as [|[->|]]; [easy|elim B; right; split; [easy|lia]|tauto]).
-  assert (L : (length (leaps_at M t) <= k)%nat) by (destruct A as [A|[<- ?]]; [rewrite (proj2 Q) by lra; simpl|]; lia).
-  split; [easy|]. split; [now apply nth_error_None|]. now rewrite staged_late, (piece_landed _ _ _ _ _ _ _ _ Q).
+  assert (L : (length (leaps_at M t) <= k)%nat) by (destruct A as [A|[<- ?]]; [rewrite Q by lra; simpl|]; lia).
+  split; [easy|]. split; [now apply nth_error_None|]. now rewrite staged_late, (calm_landed _ _ _ _ _ _ Q).
 Qed.
+
+Definition flow_moment M V a j b o u y t k (Q : quiet M a b o u) := calm_moment M V a j b y t k (proj2 Q).

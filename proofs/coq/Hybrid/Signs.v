@@ -78,7 +78,7 @@ Fixpoint inspect (strict : bool) (box : variable -> iv) (t : tm) : option iv :=
   | Summed a b => do X <- go a; do Y <- go b; Some (signed_sum X Y)
   | Multiplied a b => do X <- go a; do Y <- go b; Some (signed_product X Y)
   | Divided a b => do X <- go a; do Y <- go b; require is_nonzero Y; given (is_tame_at inversion Y) (signed_product X (i1 / Y))
-  | Applied F a => do X <- go a; require is_lawful F X; given (is_tame_at F X) (signed_image F X)
+  | Applied F a => do X <- go a; require is_lawful F X; given (is_mild F a || is_tame_at F X) (signed_image F X)
   | Bent k a b => do X <- go a; do Y <- go b; given (is_small (X - Y)) (ibend k X Y)
   end.
 
@@ -93,7 +93,7 @@ Proof.
   - split; [easy|]. split; [now apply has_signed_sum|split; auto].
   - split; [easy|]. split; [now apply has_signed_product|split; auto].
   - learn E1. split; [easy|]. split; [apply has_signed_product; [easy|enclose_as; apply Rmult_1_l]|]. intros ->. do 2 (split; [auto|]). exact (tame_at_spec _ _ _ E2 A').
-  - split; [split; eauto using lawful_spec|]. split; [now apply has_signed_image|]. intros ->. split; [auto|]. exact (tame_at_spec _ _ _ E1 A).
+  - split; [split; eauto using lawful_spec|]. split; [now apply has_signed_image|]. intros ->. split; [auto|]. destruct (is_mild F a); [now left|right; exact (tame_at_spec _ _ _ E1 A)].
   - split; [easy|]. split; [now apply has_bend|]. intros ->. cbn [tame]. repeat (split; [auto|]). apply (small_spec _ _ E1). enclose.
 Qed.
 

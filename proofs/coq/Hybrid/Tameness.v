@@ -3,7 +3,7 @@
     [softened] is a term made bounded and Lipschitz everywhere, and unchanged where it is tame. So the softened
     equations have one solution for all time, and it is the true one for as long as it stays tame. *)
 
-From Tubecert Require Export Terms Rounding.
+From Tubecert Require Export Mildness Rounding.
 
 Definition tm := term expr.
 Definition least_float : f64 := 0x1p-300.
@@ -69,7 +69,7 @@ Fixpoint tame v (t : tm) : Prop :=
   | Negated a => tame v a
   | Summed a b | Multiplied a b => tame v a /\ tame v b
   | Divided a b => tame v a /\ tame v b /\ tame_at inversion (evaluated v b)
-  | Applied F a => tame v a /\ tame_at F (evaluated v a)
+  | Applied F a => tame v a /\ (is_mild F a = true \/ tame_at F (evaluated v a))
   | Bent _ a b => tame v a /\ tame v b /\ Rabs (evaluated v a - evaluated v b) < vast
   end.
 
@@ -107,7 +107,7 @@ Fixpoint softened v (t : tm) : R :=
   | Summed a b => softened v a + softened v b
   | Multiplied a b => softened v a * softened v b
   | Divided a b => softened v a * soft_inverse (softened v b)
-  | Applied F a => soft F (softened v a)
+  | Applied F a => (if is_mild F a then act else soft) F (softened v a)
   | Bent k a b => by_ramp k (softened v a) (softened v b) (clamp 0 vast (softened v a + -1 * softened v b))
   end.
 
@@ -136,17 +136,24 @@ Proof.
   unfold evaluated. induction t as [| |a IH|a IHa b IHb|a IHa b IHb|a IHa b IHb|F a IH|k a IHa b IHb]; cbn [tame softened]; try apply capped_same;
     intros H; cbn [term_value]; rewrite ?IH, ?IHa, ?IHb by easy; try ring.
   - rewrite soft_inverse_same; [easy|apply H..].
-  - now apply soft_same.
+  - destruct (is_mild F a); [easy|]. destruct H as [_ [|]]; [easy|now apply soft_same].
   - destruct H as (_ & _ & H%Rlt_le%abs_bounds). rewrite bend_by_ramp. f_equal. unfold evaluated in H. unfold clamp, Rmax, Rmin. repeat destruct Rle_dec; lra.
 Qed.
 
 Lemma evaluated_fixed v v' e : (forall i, v (Input i) = v' (Input i)) -> evaluated v (Fixed e) = evaluated v' (Fixed e).
 Proof. intros H. unfold evaluated. simpl. f_equal. extensionality x. destruct x; simpl; auto. Qed.
 
-Theorem softened_gentle n (env : R -> vec -> vec -> variable -> R) t : (forall y, regular n (fun t x w => env t x w y)) ->
-  (forall t x w t' x' w' i, env t x w (Input i) = env t' x' w' (Input i)) -> gentle n (fun s x w => softened (env s x w) t).
+Lemma softened_stateless v v' t : (forall y, is_stateless (Leaf y) = true -> v y = v' y) -> is_stateless t = true -> softened v t = softened v' t.
 Proof.
-  intros Reg Same. pose proof margin_spec as M. set (Nice := extends n (fun _ _ _ => True)).
+  intros Same. induction t; cbn [is_stateless softened]; intros H; split_tests; rewrite ?IHt, ?IHt1, ?IHt2 by easy; try easy; f_equal;
+    [apply evaluated_fixed; auto|now apply Same].
+Qed.
+
+Theorem softened_gentle n (env : R -> vec -> vec -> variable -> R) t : (forall y, regular n (fun t x w => env t x w y)) ->
+  (forall t x w t' x' w' i, env t x w (Input i) = env t' x' w' (Input i)) ->
+  (forall t x x' w y, is_stateless (Leaf y) = true -> env t x w y = env t x' w y) -> gentle n (fun s x w => softened (env s x w) t).
+Proof.
+  intros Reg Same Apart. pose proof margin_spec as M. set (Nice := extends n (fun _ _ _ => True)).
   assert (Back : forall f, Nice f -> gentle n f).
   { intros f (G & HG & E). replace f with G; [easy|]. extensionality s. extensionality x. extensionality w. now apply E. }
   assert (Clamped : forall (g g' : R -> R) G lo hi, regular n G -> lo <= hi -> (forall c, lo <= c <= hi -> is_derive g c (g' c) /\ continuous g' c) ->
@@ -168,7 +175,9 @@ Proof.
   - now apply extends_plus.
   - now apply extends_mult.
   - now apply extends_mult, Inverse.
-  - pose proof (Rinv_0_lt_compat _ (proj1 (proj1 M))).
+  - destruct (is_mild F a) eqn:Mild.
+    { eexists. split; [apply (mild_gentle _ _ _ _ Mild (Back _ IH))|easy]. intros. apply softened_stateless; auto. }
+    clear Mild. pose proof (Rinv_0_lt_compat _ (proj1 (proj1 M))).
     destruct F as [[|k|k]| |[]]; cbn [soft]; try apply extends_const; try apply extends_mult, Inverse; apply Image; auto; try lra; simpl; intros; easy || lra || now left.
   - unfold by_ramp. destruct (kink_factors k) as [[p q] r]. repeat apply extends_plus; (apply extends_mult; [apply extends_const|]); try easy.
     apply Plain; [|lra]. apply Back, extends_plus, extends_mult; easy || apply extends_const.
@@ -194,7 +203,9 @@ Proof.
   - destruct (IHa (proj1 H)), (IHb (proj2 H)). split; [now apply filter_and|now apply tends_mult].
   - destruct H as (Ta & Tb & H), (IHa Ta) as [? A], (IHb Tb) as [? B]. destruct (Image _ _ _ B H). split; [now do 2 (apply filter_and; [easy|])|].
     apply tends_mult, tends_inv; try easy. now destruct (tame_smooth _ _ H).
-  - destruct H as (Ta & H), (IH Ta) as [? A]. destruct (Image _ _ _ A H). split; [now apply filter_and|easy].
+  - destruct H as (Ta & [H|H]), (IH Ta) as [Near A].
+    + split; [revert Near; apply filter_imp; auto|exact (tends_comp _ _ _ (mild_continuous _ _ _ H) A)].
+    + destruct (Image _ _ _ A H) as [At ?]. split; [apply filter_and; [easy|]; revert At; apply filter_imp; auto|easy].
   - destruct H as (Ta & Tb & H), (IHa Ta) as [? A], (IHb Tb) as [? B]. pose proof (tends_minus _ _ _ _ A B) as D. split; [do 2 (apply filter_and; [easy|]); eapply tends_lt, H; auto|].
     assert (E : forall x y, bend k x y = by_ramp k x y ((x - y + Rabs (x - y)) * / 2)) by (intros; rewrite bend_by_ramp; f_equal; unfold Rmax; destruct Rle_dec; split_Rabs; lra).
     eapply tends_ext; [|symmetry; apply E|apply filter_forall; intros s; symmetry; apply E]. unfold by_ramp. destruct (kink_factors k) as [[p q] r].

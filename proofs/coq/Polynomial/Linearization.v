@@ -240,7 +240,7 @@ Proof.
     + eapply yields_plain; [exact T|enclose|exact Lin|]. intros b. change (evaluated _ (Divided _ _)) with (evaluated (scene_of b) a / evaluated (scene_of b) a'). cbv beta.
       rewrite (still _ _ _ _ _ b Mv LB). now field.
   - destruct (_ && _) eqn:Ok; [|easy]. apply andb_prop in Ok as [[Law Tame]%andb_prop Smooth]. destruct SA as (a0 & A & LA), (span_spec _ _ _ _ A (Dev _ _ LA)) as [S0 Sa].
-    split; [intros b; destruct (GA b); pose proof (tame_at_spec _ _ _ Tame (Sa b)); pose proof (lawful_spec _ _ _ Law (Sa b)); easy|]. injection H as <-. destruct (moves F) eqn:Mv.
+    split; [intros b; destruct (GA b); pose proof (tame_at_spec _ _ _ Tame (Sa b)); pose proof (lawful_spec _ _ _ Law (Sa b)); cbn [valid tame]; auto|]. injection H as <-. destruct (moves F) eqn:Mv.
     + eapply yields_rest; [exact T|apply (image_rest_spec _ _ _ _ _ _ a0 (Dev _ _ LA)); try easy; intros; now rewrite Rplus_minus|apply has_1|enclose|eapply linear_by, LA; enclose|].
       intros b. cbv beta. rewrite Rplus_minus. change (evaluated _ (Applied _ _)) with (act f (evaluated (scene_of b) a)). ring.
     + eapply yields_plain; [exact T|enclose|now apply linear_none|]. intros b. change (evaluated _ (Applied _ _)) with (act f (evaluated (scene_of b) a)). cbv beta.
