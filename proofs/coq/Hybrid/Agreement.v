@@ -17,12 +17,12 @@ Definition averages M V e (y : R -> vec) a b (r : range) := let v t := seen M V 
   (forall t, a <= t < b -> defined (v t) e) /\ exists integral, is_RInt (fun t => value (v t) e) a b integral /\ inside r (integral / (b - a)).
 
 Section Agreement.
-Variables (pr : problem) (span : Q).
+Variables (pr : problem) (span : expr).
 Notation M := (machine_of pr span).
 Notation n := (states pr).
-Notation T := (Q2R span * period pr).
+Notation T := (worth span).
 
-Definition is_known e := only (is_declared pr) e && if horizon pr then true else is_repeating (times (of_rational span) (monomial_of (period_expr pr))) e.
+Definition is_known e := only (is_declared pr) e && if horizon pr then true else is_repeating (slots pr) (simplest span) e.
 Definition has_known_equations := forallb is_known (dynamics pr) &&
   forallb (fun j => forallb (fun a => (fst a <? n)%nat && same (snd a) (new_value (assignments j) (fst a)) && is_known (snd a)) (assignments j)) (jumps pr).
 
@@ -40,7 +40,7 @@ Notation w := (noise_at V).
 Notation kick := (kick_at V).
 
 Lemma machine_tiled : is_tiled M.
-Proof. destruct ok as [U H _], (timetable_spec pr span U tt H) as [[edge E] _]. exact (timetable_tiled _ _ _ E). Qed.
+Proof. destruct ok as [U H _], (timetable_spec pr span U tt H) as [E _]. exact (timetable_tiled _ _ _ E). Qed.
 
 Lemma trimming e t x x' u noise : only (is_declared pr) e = true -> veq n x' x -> let v := scene_at M V t u x' noise in let v' := environment t x u p noise in
   value v e = value v' e /\ (defined v e -> defined v' e).
@@ -48,7 +48,7 @@ Proof. intros H E. apply (only_spec _ _ _ _ H). intros []; try easy. cbn [is_dec
 
 Lemma timing_agrees t : is_covered t -> inputs pr (modulo t T) = inputs pr t /\ due pr (modulo t T) = due pr t.
 Proof.
-  intros [T0 C]. destruct ok as [U H _], (timetable_spec pr span U tt H) as [_ Rhythm]. destruct (horizon pr); [|now apply Rhythm].
+  intros [T0 C]. destruct ok as [U H _], (timetable_spec pr span U tt H) as (_ & _ & Rhythm). destruct (horizon pr); [|now apply Rhythm].
   rewrite <- (Rplus_0_l t), <- (Rmult_0_l T), (modulo_spec T 0), Rmult_0_l, Rplus_0_l; [easy|]. split; [easy|now apply C].
 Qed.
 
@@ -58,7 +58,8 @@ Proof.
   intros [D Rep]%andb_prop C E. unfold seen. cbn [machine_of controls turn_time]. rewrite (proj1 (timing_agrees t C)).
   destruct (trimming e (modulo t T) x x' (inputs pr t) noise D E) as [-> Def]. pose proof (proj1 machine_tiled) as HT. cbn in HT. destruct C as [T0 C]. destruct (horizon pr).
   - replace (modulo t T) with t in *; [easy|]. symmetry. rewrite <- (modulo_spec T 0 t) at 2; [f_equal; ring|]. split; [easy|now apply C].
-  - destruct (repeating_spec _ e (lap_of T t) (modulo t T) x (inputs pr t) p noise Rep) as [Same Def']. rewrite amount_times, amount_rational, amount_of, worth_period in Same, Def'.
+  - destruct (repeating_spec _ _ e (lap_of T t) (modulo t T) x (inputs pr t) p noise Rep) as [Same Def']; [apply inputs_of_a_slot, modulo_bounds, ok|].
+    rewrite amount_simplest in Same, Def'.
     replace (_ + modulo t T) with t in Same, Def'; [unfold variables; auto|]. pose proof (lap_of_bounds T t HT T0) as B.
     rewrite <- (Rplus_minus (INR (lap_of T t) * T) t) at 3. rewrite modulo_turns by easy. ring.
 Qed.

@@ -1,131 +1,13 @@
-(** A problem as a machine, and its segments. Times are exact rational multiples of the problem's period. *)
+(** A problem as a machine, and its segments. Times are compared exactly. *)
 
-From Coq Require Import Qround.
 From Tubecert Require Export Transfer Places.
 
 Definition new_value (set : list (nat * expr)) i := if find (fun a => Nat.eqb (fst a) i) set is Some (_, e) then e else Var (State i).
-
-Lemma Qle_bool_spec a b : BoolSpec (Q2R a <= Q2R b) (Q2R b < Q2R a) (Qle_bool a b).
-Proof. destruct (Qle_bool a b) eqn:E; constructor; [now apply Qle_Rle, Qle_bool_iff|]. apply Qlt_Rlt, Qnot_le_lt. intros L%Qle_bool_iff. now rewrite L in E. Qed.
-
-Ltac to_reals := repeat (rewrite ?red_value, ?Q2R_plus, ?Q2R_minus, ?Q2R_mult, ?whole_value, ?RMicromega.Q2R_0, ?RMicromega.Q2R_1 in * ).
-Ltac compare_rationals := repeat match goal with |- context [Qle_bool ?a ?b] => destruct (Qle_bool_spec a b); cbn [negb andb orb]; try discriminate end.
 
 Fixpoint same_list (a b : list expr) := match a, b with [], [] => true | x :: a, y :: b => same x y && same_list a b | _, _ => false end.
 
 Lemma same_list_spec a : forall b, same_list a b = true -> a = b.
 Proof. induction a; intros []; try easy. now intros [->%same_spec ->%IHa]%andb_prop. Qed.
-
-Section Timetable.
-Variables (pr : problem) (span : Q).
-Notation U := (period pr).
-
-Definition jump_terms set := tab (states pr) (fun i => term_of (new_value set i)).
-Definition machine_of : machine :=
-  {| order := states pr; rates := map term_of (dynamics pr); turn_time := Q2R span * U; controls := inputs pr; leaps := fun t => map jump_terms (due pr t) |}.
-
-Definition in_periods e := as_rational (monomial_of (Binary Over e (period_expr pr))).
-Definition exact_slots := map_all (fun slot => do q <- in_periods (fst slot); Some (q, snd slot)) (slots pr).
-
-(** A jump comes at each of its [offsets] after each multiple of its [gap]. *)
-Record beat := { gap : Q; offsets : list Q; beat_values : list (nat * expr) }.
-Definition beat_of (j : jump) : option beat :=
-  match timing j with
-  | At times => do l <- map_all in_periods times; Some {| gap := 1; offsets := l; beat_values := assignments j |}
-  | Every e => do g <- in_periods e; Some {| gap := g; offsets := [0%Q]; beat_values := assignments j |}
-  end.
-
-(** What is left of [a] after its whole multiples of [g], if none comes before [b]. *)
-Definition phase_on (g a b : Q) : option Q :=
-  let r := Qred (a - inject_Z (Qfloor (a / g)) * g) in require Qle_bool 0 r && Qle_bool (r + (b - a)) g; Some r.
-
-Fixpoint inputs_over (l : list (Q * list expr)) (lo hi : Q) : option (list expr) :=
-  if l is (d, u) :: l then
-    if Qle_bool d lo then inputs_over l (Qred (lo - d)) (Qred (hi - d)) else if Qle_bool hi d then Some u
-    else do u' <- inputs_over l 0 (Qred (hi - d)); require same_list u u'; Some u
-  else None.
-
-Fixpoint jumps_on (beats : list beat) (a b : Q) : option (list (list (nat * expr))) :=
-  if beats is j :: beats then
-    do r <- phase_on (gap j) a b; do later <- jumps_on beats a b;
-    require forallb (fun o => Qle_bool o r || Qle_bool (r + (b - a)) o) (offsets j);
-    Some (if existsb (fun o => Qle_bool o r && Qle_bool r o) (offsets j) then beat_values j :: later else later)
-  else Some [].
-
-Definition segment_on (unit : iv) exact beats (a b : Q) : option segment :=
-  require Qle_bool 0 a && negb (Qle_bool b a) && Qle_bool b span;
-  do u <- if slots pr is [(_, u)] then Some u else do r <- phase_on 1 a b; inputs_over exact r (r + (b - a));
-  do sets <- jumps_on beats a b;
-  Some {| opening := iQ a * unit; lasting := iQ (b - a) * unit; held := u; hops := map jump_terms sets |}.
-
-(** Where the format cuts the segments, after 0. It is only a guess: [segment_on] tests each. *)
-Fixpoint insert_cut (a : Q) (l : list Q) := if l is b :: rest then if Qle_bool b a then if Qle_bool a b then l else b :: insert_cut a rest else a :: l else [a].
-Fixpoint slot_starts (a : Q) (before : list expr) (l : list (Q * list expr)) :=
-  if l is (d, u) :: l then (if same_list before u then [] else [a]) ++ slot_starts (Qred (a + d)) u l else [].
-Definition cuts exact beats : list Q :=
-  let repeated (g : Q) l := flat_map (fun k => map (fun o => Qred (inject_Z (Z.of_nat k) * g + o)) l) (seq 0 (Z.to_nat (Z.min 100001 (Qceiling (span / g))))) in
-  fold_right insert_cut [] (filter (fun a => negb (Qle_bool a 0 || Qle_bool span a))
-    ((if horizon pr then repeated 1%Q (0%Q :: slot_starts 0 [] exact) else slot_starts 0 [] exact) ++ flat_map (fun j => repeated (gap j) (offsets j)) beats)).
-
-Definition divides (g : Q) := Qeq_bool span (inject_Z (Qfloor (span / g)) * g).
-Definition is_rhythmic beats := forallb (fun j => divides (gap j)) beats && if slots pr is [_] then true else divides 1.
-
-(** A jump's times must lie within the period, unless the horizon serves for one. *)
-Definition timetable_of : option timetable :=
-  do exact <- exact_slots; do beats <- map_all beat_of (jumps pr); let unit := iworth (period_expr pr) in
-  require forallb (fun j => negb (Qle_bool (gap j) 0) && forallb (fun o => Qle_bool 0 o) (offsets j) &&
-    (if stated_period pr then false else if (horizon pr, slots pr) is (Some H, [(d, _)]) then same d H else false) || forallb (fun o => Qle_bool 0 o && negb (Qle_bool (gap j) o)) (offsets j)) beats;
-  require (if horizon pr then true else is_rhythmic beats) && negb (Qle_bool span 0) && forallb (fun j => negb (Qle_bool (gap j) 0)) beats;
-  let starts := 0%Q :: cuts exact beats in
-  do l <- map_all (fun '(a, b) => segment_on unit exact beats a b) (combine starts (tl starts ++ [span]));
-  Some {| segments := l; turn_range := iQ span * unit |}.
-
-Hypothesis HU : 0 < U.
-
-Lemma in_periods_spec e q : in_periods e = Some q -> worth e = Q2R q * U.
-Proof. intros H%as_rational_spec. rewrite amount_of in H. rewrite <- H. change (worth (Binary _ _ _)) with (worth e / worth (period_expr pr)). rewrite worth_period. field. lra. Qed.
-
-Lemma phase_on_spec g a b r t : phase_on g a b = Some r -> Q2R a * U <= t < Q2R b * U -> 0 <= Q2R r /\ modulo t (Q2R g * U) = Q2R r * U + (t - Q2R a * U).
-Proof.
-  unfold phase_on. generalize (Qfloor (a / g)). intros k. pose proof (red_value (a - inject_Z k * g)) as E. revert E. generalize (Qred (a - inject_Z k * g)). intros r' E.
-  compare_rationals. intros [= ->] Ht. to_reals. split; [easy|]. rewrite <- (modulo_spec (Q2R g * U) k (_ + _)) by nra. f_equal. rewrite E. ring.
-Qed.
-
-Lemma inputs_over_spec l : forall exact lo hi u t, map_all (fun slot => do q <- in_periods (fst slot); Some (q, snd slot)) l = Some exact ->
-  inputs_over exact lo hi = Some u -> Q2R lo * U <= t < Q2R hi * U -> inputs_at l t = u.
-Proof.
-  induction l as [|[d v] l IH]; intros exact lo hi u t H K Ht; cbn [map_all fst snd] in H; open_options; [easy|]. apply in_periods_spec in E1.
-  revert K Ht. cbn [inputs_over inputs_at]. rewrite E1. compare_rationals; intros K Ht.
-  - destruct Rlt_dec; [nra|]. apply (IH _ _ _ _ _ eq_refl K). to_reals. nra.
-  - destruct Rlt_dec; [congruence|nra].
-  - destruct (inputs_over _ _ _) eqn:Later; [|easy]. destruct (same_list _ _) eqn:Same; [|easy]. apply same_list_spec in Same as <-. injection K as <-.
-    destruct Rlt_dec; [easy|]. apply (IH _ _ _ _ _ eq_refl Later). to_reals. nra.
-Qed.
-
-Lemma beat_spec j b t : beat_of j = Some b -> beat_values b = assignments j /\
-  is_due pr t j = existsb (fun o => if Req_EM_T (modulo t (Q2R (gap b) * U)) (Q2R o * U) then true else false) (offsets b).
-Proof.
-  unfold beat_of, is_due. destruct (timing j) as [times|e]; intros H; open_options; (split; [easy|]); cbn [gap offsets existsb].
-  - rewrite RMicromega.Q2R_1, Rmult_1_l. revert l E. induction times as [|e times IH]; intros l E; cbn [map_all] in E; open_options; [easy|].
-    cbn [existsb]. now rewrite (IH _ eq_refl), (in_periods_spec _ _ E0).
-  - now rewrite (in_periods_spec _ _ E), RMicromega.Q2R_0, Rmult_0_l, orb_false_r.
-Qed.
-
-Lemma jumps_on_spec a b t : Q2R a * U <= t < Q2R b * U -> forall l beats sets, map_all beat_of l = Some beats -> jumps_on beats a b = Some sets ->
-  map assignments (filter (is_due pr t) l) = if Req_EM_T t (Q2R a * U) then sets else [].
-Proof.
-  intros Ht. induction l as [|j l IH]; intros beats sets H K; cbn [map_all] in H; open_options; cbn [jumps_on] in K; open_options; [now destruct Req_EM_T|].
-  destruct (beat_spec _ _ t E) as [-> Due], (phase_on_spec _ _ _ _ _ E1 Ht) as [_ Mod]. specialize (IH _ _ eq_refl E2). cbn [filter].
-  replace (is_due pr t j) with (if Req_EM_T t (Q2R a * U) then existsb (fun o => Qle_bool o q && Qle_bool q o) (offsets b0) else false).
-  { clear Due. destruct (Req_EM_T t _); [destruct (existsb _ _); simpl|]; now rewrite IH. }
-  rewrite Due, Mod. clear Due Mod IH. induction (offsets b0) as [|o rest IH]; [now destruct Req_EM_T|]. cbn [existsb forallb] in *. apply andb_prop in E3 as [Clear <-%IH].
-  revert Clear. compare_rationals; intros _; to_reals; destruct (Req_EM_T t _), (Req_EM_T (_ + _) _); easy || nra.
-Qed.
-
-Lemma single_slot d u t : slots pr = [(d, u)] -> inputs pr t = u.
-Proof.
-  intros E. pose proof (modulo_bounds U t HU) as B. unfold inputs. revert B. generalize (modulo t U). unfold period. rewrite E. simpl. intros s B. destruct Rlt_dec; easy || lra.
-Qed.
 
 Lemma map_all_nth {A B} (f : A -> option B) l : forall l', map_all f l = Some l' ->
   length l' = length l /\ forall k b, nth_error l' k = Some b -> exists a, nth_error l k = Some a /\ f a = Some b.
@@ -134,35 +16,181 @@ Proof.
   split; [simpl; now rewrite L|]. intros [|k] c; [intros [= <-]; now exists a|apply N].
 Qed.
 
-Theorem timetable_spec tt : timetable_of = Some tt -> (exists edge, is_timetable machine_of tt edge) /\
-  (horizon pr = None -> forall t, let s := modulo t (Q2R span * U) in inputs pr s = inputs pr t /\ due pr s = due pr t).
+(** About how often [g] goes into [a]. *)
+Definition nearest_count (a g : exact_sum) := whole_part (middle (isum_value a / isum_value g) + 0.5).
+
+(** What is left of [a] and [b] after the whole multiples of [g] in [a], if no further one comes before [b]. *)
+Definition phase_on (g a b : exact_sum) : option (exact_sum * exact_sum) :=
+  let k := nearest_count a g in let before := multiple_of (if is_not_after (multiple_of k g) a then k else k - 1) g in
+  let lo := subtract_sums a before in let hi := subtract_sums b before in require is_not_after [] lo && is_not_after hi g; Some (lo, hi).
+
+Lemma phase_on_spec g a b lo hi t : phase_on g a b = Some (lo, hi) -> sum_value a <= t < sum_value b ->
+  sum_value hi - sum_value lo = sum_value b - sum_value a /\ modulo t (sum_value g) = sum_value lo + (t - sum_value a).
 Proof.
-  unfold timetable_of. destruct exact_slots as [exact|] eqn:Exact; [|easy]. destruct (map_all beat_of _) as [beats|] eqn:Beats; [|easy].
-  destruct (forallb _ beats); [|easy]. destruct (_ && _) eqn:Tests; [|easy]. generalize (cuts exact beats). intros inner. cbn [tl].
-  destruct (map_all _ (combine _ _)) as [l|] eqn:All; [|easy]. intros [= <-]. apply andb_prop in Tests as [[Rhythm Span]%andb_prop Gaps].
-  revert Span. compare_rationals. intros _. pose proof (has_period pr) as HP. apply map_all_nth in All as [Len All].
-  rewrite combine_length, app_length in Len. cbn [length] in Len. to_reals. split.
-  - exists (fun k => Q2R (nth k (0%Q :: inner ++ [span]) 0%Q) * U). split; cbn [machine_of turn_time turn_range segments leaps controls]; [nra|enclose| |].
-    { split; [simpl; to_reals; ring|]. replace (length l) with (S (length inner)) by lia. cbn [nth]. now rewrite nth_middle. }
-    intros k g G. assert (Hk : (k < length l)%nat) by (apply nth_error_Some; now rewrite G). apply All in G as ([a b] & Pair%(nth_error_nth _ _ (0%Q, 0%Q)) & G).
-    rewrite combine_nth in Pair by (rewrite app_length; simpl; lia). apply pair_equal_spec in Pair as [This Next].
-    rewrite <- (app_nth1 _ [span]) in This by (simpl; lia). change (nth k (0%Q :: inner ++ [span]) 0%Q = a) in This. cbv zeta. rewrite This. cbn [nth]. rewrite Next. revert G. unfold segment_on. compare_rationals.
+  unfold phase_on. cbv zeta. generalize (if is_not_after (multiple_of (nearest_count a g) g) a then nearest_count a g else (nearest_count a g - 1)%Z). intros k.
+  destruct (_ && _) eqn:A; [|easy]. apply andb_prop in A as [Low%not_after_spec High%not_after_spec]. intros [= <- <-] Ht. rewrite !value_minus, value_multiple in *.
+  split; [ring|]. rewrite <- (modulo_spec (sum_value g) k (_ + _)) by (simpl in Low; lra). f_equal. ring.
+Qed.
+
+Fixpoint inputs_over (l : list (exact_sum * list expr)) (lo hi : exact_sum) : option (list expr) :=
+  if l is (d, u) :: l then
+    if is_not_after d lo then inputs_over l (subtract_sums lo d) (subtract_sums hi d) else if is_not_after hi d then Some u
+    else do u' <- inputs_over l [] (subtract_sums hi d); require same_list u u'; Some u
+  else None.
+
+Definition exact_slots (l : list (expr * list expr)) := map (fun slot => (as_sum (fst slot), snd slot)) l.
+
+Lemma inputs_over_spec l : forall lo hi u t, inputs_over (exact_slots l) lo hi = Some u -> sum_value lo <= t < sum_value hi -> inputs_at l t = u.
+Proof.
+  induction l as [|[d v] l IH]; intros lo hi u t; [easy|]. cbn [exact_slots map inputs_over inputs_at fst snd]. fold (exact_slots l). pose proof (value_as_sum d) as D.
+  destruct (is_not_after (as_sum d) lo) eqn:A; [|destruct (is_not_after hi _) eqn:B]; intros K Ht.
+  - apply not_after_spec in A. destruct Rlt_dec; [lra|]. apply (IH _ _ _ _ K). rewrite !value_minus. lra.
+  - apply not_after_spec in B. destruct Rlt_dec; [congruence|lra].
+  - destruct (inputs_over _ _ _) eqn:Later; [|easy]. destruct (same_list _ _) eqn:Same; [|easy]. apply same_list_spec in Same as <-. injection K as <-.
+    destruct Rlt_dec; [easy|]. apply (IH _ _ _ _ Later). rewrite value_minus. simpl. lra.
+Qed.
+
+(** Whether one of some times is [lo], if none is between that and [hi]. *)
+Fixpoint strikes (lo hi : exact_sum) (l : list exact_sum) : option bool :=
+  if l is o :: l then do later <- strikes lo hi l; do c <- order_of o lo;
+    match c with Eq => Some true | Lt => Some later | Gt => require is_not_after hi o; Some later end
+  else Some false.
+
+Lemma strikes_spec lo hi s l : forall hit, strikes lo hi l = Some hit -> sum_value lo <= s < sum_value hi ->
+  existsb (fun o => if Req_EM_T s (sum_value o) then true else false) l = if Req_EM_T s (sum_value lo) then hit else false.
+Proof.
+  induction l as [|o l IH]; cbn [strikes existsb]; intros hit H Hs; [injection H as <-; now destruct Req_EM_T|].
+  destruct (strikes lo hi l); [|easy]. rewrite (IH _ eq_refl Hs). destruct (order_of o lo) eqn:O; [|easy].
+  destruct (order_spec _ _ _ O); [| |destruct (is_not_after hi o) eqn:A; [apply not_after_spec in A|easy]]; injection H as <-; do 2 destruct Req_EM_T; easy || lra.
+Qed.
+
+(** A jump comes at each of its [offsets] after each multiple of its [gap]. *)
+Record beat := { gap : exact_sum; offsets : list exact_sum; beat_values : list (nat * expr) }.
+
+Fixpoint jumps_on (beats : list beat) (a b : exact_sum) : option (list (list (nat * expr))) :=
+  if beats is j :: beats then
+    do (lo, hi) <- phase_on (gap j) a b; do hit <- strikes lo hi (offsets j); do later <- jumps_on beats a b;
+    Some (if hit then beat_values j :: later else later)
+  else Some [].
+
+Definition divides (g a : exact_sum) := if order_of a (multiple_of (nearest_count a g) g) is Some Eq then is_before [] g else false.
+
+Lemma divides_spec g a t : divides g a = true -> modulo (modulo t (sum_value a)) (sum_value g) = modulo t (sum_value g).
+Proof.
+  unfold divides. generalize (nearest_count a g). intros k. destruct (order_of _ _) eqn:O; [|easy]. destruct (order_spec _ _ _ O) as [D| |]; [|easy..]. intros G%before_spec.
+  rewrite value_multiple in D. rewrite <- (modulo_shift (sum_value g) (- (Int_part (t / sum_value a) * k)) t G).
+  f_equal. unfold modulo. rewrite opp_IZR, mult_IZR. generalize (IZR (Int_part (t / sum_value a))). intros j. rewrite D. ring.
+Qed.
+
+(** [span] is the machine's period: the horizon, or a multiple or a part of the problem's period. *)
+Section Timetable.
+Variables (pr : problem) (span : expr).
+Notation U := (period pr).
+
+Definition jump_terms set := tab (states pr) (fun i => term_of (new_value set i)).
+Definition machine_of : machine :=
+  {| order := states pr; rates := map term_of (dynamics pr); turn_time := worth span; controls := inputs pr; leaps := fun t => map jump_terms (due pr t) |}.
+
+Definition beat_of (j : jump) : beat :=
+  match timing j with
+  | At times => {| gap := as_sum (period_expr pr); offsets := map as_sum times; beat_values := assignments j |}
+  | Every e => {| gap := as_sum e; offsets := [[]]; beat_values := assignments j |}
+  end.
+
+Section Segments.
+Variables (whole_period last_edge : exact_sum) (exact : list (exact_sum * list expr)) (beats : list beat).
+
+Definition segment_on (a b : exact_sum) : option segment :=
+  require is_not_after [] a && is_before a b && is_not_after b last_edge;
+  do u <- if slots pr is [(_, u)] then Some u else do (lo, hi) <- phase_on whole_period a b; inputs_over exact lo hi;
+  do sets <- jumps_on beats a b;
+  Some {| opening := isum_value a; lasting := isum_value (subtract_sums b a); held := u; hops := map jump_terms sets |}.
+
+(** Where the format cuts the segments, after 0. It is only a guess: [segment_on] tests each. *)
+Fixpoint merge_times (a : list exact_sum) : list exact_sum -> list exact_sum :=
+  fix into b := match a, b with
+    | x :: a', y :: b' => match order_of x y with Some Lt => x :: merge_times a' b | Some Gt => y :: into b' | _ => x :: merge_times a' b' end
+    | [], l | l, [] => l
+    end.
+Fixpoint slot_starts a (before : list expr) (l : list (exact_sum * list expr)) :=
+  if l is (d, u) :: l then (if same_list before u then [] else [a]) ++ slot_starts (add_sums a d) u l else [].
+Definition cuts : list exact_sum :=
+  let repeated g l := let l := fold_right (fun o => merge_times [o]) [] l in
+    flat_map (fun k => map (add_sums (multiple_of (Z.of_nat k) g)) l) (seq 0 (S (Z.to_nat (Z.min 100000 (nearest_count last_edge g))))) in
+  let inner := filter (fun a => is_before [] a && is_before a last_edge) in
+  let is_free_running := if (slots pr, beats) is ([(_, [])], []) then true else false in
+  fold_right (fun j => merge_times (inner (repeated (gap j) (offsets j))))
+    (inner (if (if horizon pr then negb is_free_running else false) then repeated whole_period ([] :: slot_starts [] [] exact) else slot_starts [] [] exact)) beats.
+
+Definition is_rhythmic := forallb (fun j => divides (gap j) last_edge) beats && if slots pr is [_] then true else divides whole_period last_edge.
+
+(** A jump's times must lie within the period, unless the horizon serves for one. *)
+Definition are_in_place :=
+  let has_no_period := if (stated_period pr, horizon pr, slots pr) is (None, Some H, [(d, _)]) then same d H else false in
+  forallb (fun j => is_before [] (gap j) && forallb (fun o => is_not_after [] o && (has_no_period || is_before o (gap j))) (offsets j)) beats.
+
+Definition all_segments : option (list segment) :=
+  require (if horizon pr then true else is_rhythmic) && is_before [] last_edge && are_in_place;
+  let inner := cuts in map_all (fun '(a, b) => segment_on a b) (combine ([] :: inner) (inner ++ [last_edge])).
+End Segments.
+
+Definition timetable_of : option timetable :=
+  do l <- all_segments (as_sum (period_expr pr)) (as_sum span) (exact_slots (slots pr)) (map beat_of (jumps pr));
+  Some {| segments := l; turn_range := isum_value (as_sum span) |}.
+
+(** Where the segments start, and then where the last ends. *)
+Definition edges_of : list exact_sum := [] :: cuts (as_sum (period_expr pr)) (as_sum span) (exact_slots (slots pr)) (map beat_of (jumps pr)) ++ [as_sum span].
+Definition edge_of k := sum_value (nth k edges_of []).
+
+Lemma beat_spec j t : beat_values (beat_of j) = assignments j /\
+  is_due pr t j = existsb (fun o => if Req_EM_T (modulo t (sum_value (gap (beat_of j)))) (sum_value o) then true else false) (offsets (beat_of j)).
+Proof.
+  unfold beat_of, is_due. destruct (timing j) as [times|e]; (split; [easy|]); cbn [gap offsets]; rewrite value_as_sum; [|symmetry; apply orb_false_r].
+  rewrite worth_period. induction times as [|e times IH]; [easy|]. cbn [existsb map]. now rewrite IH, value_as_sum.
+Qed.
+
+Lemma jumps_on_spec a b t : sum_value a <= t < sum_value b -> forall l sets, jumps_on (map beat_of l) a b = Some sets ->
+  map assignments (filter (is_due pr t) l) = if Req_EM_T t (sum_value a) then sets else [].
+Proof.
+  intros Ht. induction l as [|j l IH]; intros sets K; cbn [map jumps_on filter] in *; [injection K as <-; now destruct Req_EM_T|].
+  destruct (phase_on _ a b) as [[lo hi]|] eqn:Phase; [|easy]. destruct (strikes _ _ _) as [hit|] eqn:Hit; [|easy]. destruct (jumps_on _ a b); [|easy]. injection K as <-.
+  destruct (beat_spec j t) as [-> ->], (phase_on_spec _ _ _ _ _ _ Phase Ht) as [Length ->]. rewrite (strikes_spec _ _ _ _ _ Hit) by lra. specialize (IH _ eq_refl).
+  destruct (Req_EM_T t _), (Req_EM_T (_ + _) _), hit; cbn [map]; rewrite ?IH; easy || lra.
+Qed.
+
+Hypothesis HU : 0 < U.
+
+Lemma single_slot d u t : slots pr = [(d, u)] -> inputs pr t = u.
+Proof.
+  intros E. pose proof (modulo_bounds U t HU) as B. unfold inputs. revert B. generalize (modulo t U). unfold period. rewrite E. simpl. intros s B. destruct Rlt_dec; easy || lra.
+Qed.
+
+Theorem timetable_spec tt : timetable_of = Some tt -> is_timetable machine_of tt edge_of /\ length edges_of = S (length (segments tt)) /\
+  (horizon pr = None -> forall t, let s := modulo t (worth span) in inputs pr s = inputs pr t /\ due pr s = due pr t).
+Proof.
+  unfold timetable_of, all_segments, edge_of, edges_of. destruct (_ && _) eqn:Tests; [|easy]. cbv zeta. set (inner := cuts _ _ _ _). clearbody inner.
+  destruct (map_all _ (combine _ _)) as [l|] eqn:All; [|easy]. intros [= <-]. apply andb_prop in Tests as [[Rhythm Span%before_spec]%andb_prop _].
+  apply map_all_nth in All as [Len All]. rewrite combine_length, app_length in Len. cbn [length] in Len. rewrite <- (value_as_sum span).
+  assert (Whole : sum_value (as_sum (period_expr pr)) = U) by now rewrite value_as_sum, worth_period.
+  split; [|split; [cbn [length segments]; rewrite app_length; cbn [length]; unfold exact_sum in *; lia|]].
+  - split; cbn [machine_of turn_time turn_range segments leaps controls]; rewrite <- ?(value_as_sum span); [easy|enclose| |].
+    { split; [easy|]. replace (length l) with (S (length inner)) by (unfold exact_sum in *; lia). cbn [nth]. now rewrite nth_middle. }
+    intros k g G. assert (Hk : (k < length l)%nat) by (apply nth_error_Some; now rewrite G). apply All in G as ([a b] & Pair%(nth_error_nth _ _ ([], [])) & G).
+    rewrite combine_nth in Pair by (rewrite app_length; simpl; unfold exact_sum; lia). apply pair_equal_spec in Pair as [This Next].
+    rewrite <- (app_nth1 _ [as_sum span]) in This by (simpl; unfold exact_sum in *; lia). change (nth k ([] :: inner ++ [as_sum span]) [] = a) in This.
+    cbv zeta. change (nth (S k) ([] :: inner ++ [as_sum span]) [] = b) in Next. unfold exact_sum in This, Next |- *. rewrite This, Next. revert G. unfold segment_on.
+    destruct (_ && _) eqn:Order; [|easy]. apply andb_prop in Order as [[After%not_after_spec Long%before_spec]%andb_prop Within%not_after_spec].
     destruct (if slots pr is [(_, u)] then _ else _) as [u|] eqn:Inputs; [|easy]. destruct (jumps_on _ _ _) as [sets|] eqn:Jumps; [|easy]. intros [= <-].
-    cbn [opening lasting held hops]. to_reals. split; [nra|]. split; [enclose|]. split; [enclose_as; to_reals; ring|].
-    assert (Due := fun t Ht => jumps_on_spec a b t Ht _ _ _ Beats Jumps). unfold due. split; [rewrite Due by nra; now destruct Req_EM_T|].
+    cbn [opening lasting held hops]. split; [easy|]. split; [enclose|]. split; [rewrite <- value_minus; enclose|].
+    assert (Due := fun t Ht => jumps_on_spec a b t Ht _ _ Jumps). unfold due. split; [rewrite Due by lra; now destruct Req_EM_T|].
     split; intros t Ht; [|rewrite Due by lra; destruct Req_EM_T; easy || lra].
-    assert (Many : (do r <- phase_on 1 a b; inputs_over exact r (r + (b - a))) = Some u -> inputs pr t = u).
-    { destruct (phase_on 1 a b) as [r|] eqn:Phase; [|easy]. intros Over. destruct (phase_on_spec _ _ _ _ _ Phase Ht) as [_ Mod]. to_reals. rewrite Rmult_1_l in Mod.
-      apply (inputs_over_spec _ _ _ _ _ _ Exact Over). rewrite Mod. to_reals. lra. }
+    assert (Many : (do (lo, hi) <- phase_on (as_sum (period_expr pr)) a b; inputs_over (exact_slots (slots pr)) lo hi) = Some u -> inputs pr t = u).
+    { destruct (phase_on _ a b) as [[lo hi]|] eqn:Phase; [|easy]. intros Over. destruct (phase_on_spec _ _ _ _ _ _ Phase Ht) as [Length Mod].
+      apply (inputs_over_spec _ _ _ _ _ Over). rewrite <- Whole, Mod. lra. }
     destruct (slots pr) as [|[d v] [|]] eqn:Slots; auto. injection Inputs as <-. now apply (single_slot d).
-  - intros None t. rewrite None in Rhythm. apply andb_prop in Rhythm as [Rhythm Slots].
-    assert (Mod : forall g, divides g = true -> 0 < Q2R g -> modulo (modulo t (Q2R span * U)) (Q2R g * U) = modulo t (Q2R g * U)).
-    { intros g D%Qeq_bool_eq%Qeq_eqR G. rewrite Q2R_mult, whole_value in D. rewrite <- (modulo_shift (Q2R g * U) (- (Int_part (t / (Q2R span * U)) * Qfloor (span / g))) t) by nra.
-      f_equal. unfold modulo. rewrite opp_IZR, mult_IZR. generalize (IZR (Int_part (t / (Q2R span * U)))). intros k. rewrite D. ring. }
-    split.
-    + destruct (slots pr) as [|[d v] [|]] eqn:E; try (now rewrite !(single_slot d v)); apply Mod in Slots; to_reals; try lra; rewrite Rmult_1_l in Slots; unfold inputs; now rewrite Slots.
-    + unfold due. f_equal. clear All Len. revert beats Beats Rhythm Gaps. induction (jumps pr) as [|j rest IH]; intros beats Beats Rhythm Gaps; cbn [map_all] in Beats; open_options; [easy|].
-      revert Rhythm Gaps. cbn [forallb filter]. intros [D Rhythm]%andb_prop [G Gaps]%andb_prop. revert G. compare_rationals. intros _. to_reals.
-      now rewrite (IH _ eq_refl), !(proj2 (beat_spec _ _ _ E)), Mod.
+  - intros None t. rewrite None in Rhythm. apply andb_prop in Rhythm as [Rhythm Slots]. split.
+    + destruct (slots pr) as [|[d v] [|]] eqn:E; try (now rewrite !(single_slot d v)); apply (divides_spec _ _ t) in Slots; rewrite Whole in Slots; unfold inputs; now rewrite Slots.
+    + unfold due. f_equal. apply filter_ext_in. intros j Hj. apply (in_map beat_of), (proj1 (forallb_forall _ _) Rhythm), (divides_spec _ _ t) in Hj.
+      now rewrite !(proj2 (beat_spec _ _)), Hj.
 Qed.
 End Timetable.

@@ -14,8 +14,11 @@ Proof.
   edestruct H as (_ & _ & U); [apply in_flat_map; exists b; split; [easy|right; now left]|now left|]. easy.
 Qed.
 
+Definition scaled_period pr (scale : Q) := Binary Times (Number {| spelling := "scale"; exactly := scale |}) (period_expr pr).
+
 Section Endless.
-Variables (pr : problem) (cl : claim) (span : Q) (pf : endless_proof).
+Variables (pr : problem) (cl : claim) (scale : Q) (pf : endless_proof).
+Notation span := (scaled_period pr scale).
 Notation n := (states pr).
 Notation M := (machine_of pr span).
 Notation T := (turn_time M).
@@ -23,7 +26,7 @@ Notation cycle := (the_cycle pf).
 
 Definition at_all_times := as_limits (ranges cl) ++ safe pr.
 Definition once_settled := as_limits (cycle_ranges cl) ++ target pr.
-Definition turns_later (k : N) := Binary Times (Number {| spelling := "k"; exactly := inject_Z (Z.of_N k) * span |}) (period_expr pr).
+Definition turns_later (k : N) := Binary Times (Number {| spelling := "k"; exactly := inject_Z (Z.of_N k) * scale |}) (period_expr pr).
 
 Definition is_timeless := if jumps pr is [] then if objective pr is None then if slots pr is [(_, [])] then
   forallb (only (fun x => if x is Time then false else true)) (dynamics pr ++ map limited (safe pr ++ target pr)) else false else false else false.
@@ -44,7 +47,7 @@ Definition cycle_fences := lasting_fences pr (S (length outer_fences)) outer_fen
 Definition longest_route := list_max (map (fun P => turn (path_end P)) paths).
 Definition turns_after (laps : N) := (N.of_nat longest_route + laps * N.of_nat m)%N.
 Definition entry_turns := turns_after (if the_funnel pf is Some f then funnel_laps f else 0%N).
-Definition laps_claimed := Z.to_N (Qfloor (exactly (periods cl) / (inject_Z (Z.of_nat m) * span))).
+Definition laps_claimed := Z.to_N (Qfloor (exactly (periods cl) / (inject_Z (Z.of_nat m) * scale))).
 
 Definition meets_deadline (routes : list (list (shot * list fence))) outer (e : expr) :=
   is_at_most (turns_later entry_turns) e ||
@@ -59,7 +62,7 @@ Definition flaw_in_claim : option string :=
   let r := laps_claimed in let periods_given := Qnum (Qred (exactly (periods cl))) in
   ensure forallb (fun P => let k := turn (path_end P) in is_turn_start k (path_end P) && (k mod m =? 0)%nat) paths or_else "a route does not end after whole laps";
   ensure (0 <? periods_given)%Z && Qeq_bool (exactly (periods cl)) (inject_Z periods_given) &&
-    Qeq_bool (exactly (periods cl)) (inject_Z (Z.of_N r) * (inject_Z (Z.of_nat m) * span)) && (if objective pr then r =? 1 else true)%N or_else "`periods` is not the cycle's";
+    Qeq_bool (exactly (periods cl)) (inject_Z (Z.of_N r) * (inject_Z (Z.of_nat m) * scale)) && (if objective pr then r =? 1 else true)%N or_else "`periods` is not the cycle's";
   ensure is_at_most (turns_later entry_turns) (Number (entry_time cl)) or_else "`entry_time` is too early";
   ensure forallb (fun l => all_show pr l at_all_times) (outer :: routes) or_else "a range or a safe bound is not shown";
   ensure all_show pr late once_settled or_else "a range on the cycle or a target is not shown";
@@ -77,7 +80,7 @@ Definition outer_lap times (cycle_lap : list shot * nat) : option (list shot) :=
   else Some (fst cycle_lap).
 
 Definition flaw_endless : option string := timetable_for pr span (map limited (at_all_times ++ once_settled)) (fun times =>
-  ensure negb (is_version_1 pr) && (if horizon pr then false else true) && (Qeq_bool span 1 || is_timeless) or_else "the scale is not 1, and the problem is not autonomous";
+  ensure negb (is_version_1 pr) && (if horizon pr then false else true) && (Qeq_bool scale 1 || is_timeless) or_else "the scale is not 1, and the problem is not autonomous";
   ensure has_matching_objective pr (objective_ranges cl) or_else "the claim and the problem do not agree on having an objective";
   if lap_of_loop pr times loop_cell cycle is Some lap then
     if outer_lap times lap is Some outer then
@@ -87,7 +90,7 @@ Definition flaw_endless : option string := timetable_for pr span (map limited (a
   else Some "the cycle is not shown to hold its solutions").
 
 Lemma worth_turns k : worth (turns_later k) = INR (N.to_nat k) * T.
-Proof. change (Q2R (inject_Z (Z.of_N k) * span) * worth (period_expr pr) = INR (N.to_nat k) * (Q2R span * period pr)). rewrite Q2R_mult, whole_value, worth_period, INR_IZR_INZ, N_nat_Z. ring. Qed.
+Proof. change (Q2R (inject_Z (Z.of_N k) * scale) * worth (period_expr pr) = INR (N.to_nat k) * (Q2R scale * worth (period_expr pr))). rewrite Q2R_mult, whole_value, INR_IZR_INZ, N_nat_Z. ring. Qed.
 
 Section Paths.
 Variables (times : timetable) (edge : nat -> R) (paths : list path) (outer_shots cycle_shots : list shot) (m : nat) (V : world).
@@ -262,9 +265,10 @@ Proof.
   rename Heqb into Ends, Heqb0 into Periods, Heqb1 into Entry, Heqb2 into Always, Heqb3 into Settled, Heqb4 into Deadline, Heqb5 into Achieves, Heqb6 into Factor, Heqb7 into Radius.
   apply andb_prop in Kind as [[Second%negb_true_iff Endless]%andb_prop Scale], Periods as [[[Whole%Z.ltb_lt Given%Qeq_bool_eq%Qeq_eqR]%andb_prop Laps%Qeq_bool_eq%Qeq_eqR]%andb_prop Once].
   assert (NoEnd : horizon pr = None) by now destruct (horizon pr). rewrite !Q2R_mult, !whole_value, <- N_nat_Z, <- !INR_IZR_INZ in *. set (r := N.to_nat (laps_claimed m)) in *.
-  change (Q2R (exactly (periods cl))) with (numeral_value (periods cl)) in *. assert (Lap : periods cl * period pr = INR r * (INR m * T)) by (rewrite Laps; cbn; ring).
+  change (Q2R (exactly (periods cl))) with (numeral_value (periods cl)) in *. assert (Turn : T = Q2R scale * period pr) by now rewrite <- worth_period.
+  assert (Lap : periods cl * period pr = INR r * (INR m * T)) by (rewrite Laps, Turn; ring).
   assert (Unit : T = period pr \/ is_autonomous pr).
-  { apply orb_prop in Scale as [S%Qeq_bool_eq%Qeq_eqR|S]; [left; cbn; rewrite S, RMicromega.Q2R_1; ring|right]. unfold is_timeless, is_autonomous in *.
+  { apply orb_prop in Scale as [S%Qeq_bool_eq%Qeq_eqR|S]; [left; rewrite Turn, S, RMicromega.Q2R_1; ring|right]. unfold is_timeless, is_autonomous in *.
     destruct (jumps pr), (objective pr), (slots pr) as [|[d []] []]; try easy. repeat (split; [eauto|]). now apply forallb_forall. }
   assert (Ok : forall p w kick, in_box (unknowns pr) p -> is_disturbance pr w /\ (forall t k, is_noise pr (kick t k)) -> is_checked times edge paths outer_shots cycle_shots m (world_of p w kick)).
   { intros p w kick Hp Hw. split; try easy. now apply forallb_forall. }

@@ -4,18 +4,18 @@ From Tubecert Require Export Objective Routes.
 
 Definition world_of p w kick := {| unknown_values := p; noise_at := w; kick_at := kick |}.
 
-(** The machine's period is [span] times the problem's. *)
+(** The machine's period is [span]. *)
 Definition timetable_for pr span (exprs : list expr) (flaw : timetable -> option string) : option string :=
   ensure is_well_posed pr && has_no_empty_set pr or_else "a constant is undefined, a range is reversed, or the period is wrong";
   ensure has_known_equations pr span && forallb (is_known pr span) exprs or_else "the equations are not shown to repeat with the period";
-  if timetable_of pr span is Some times then flaw times else Some "a time is out of place, or is no rational multiple of the period, which is not verified".
+  if timetable_of pr span is Some times then flaw times else Some "a time is out of place, or two times cannot be put in order".
 
 Lemma timetable_for_spec pr span exprs flaw : timetable_for pr span exprs flaw = None ->
   well_posed pr /\ forallb (is_known pr span) exprs = true /\ exists times edge, flaw times = None /\ is_faithful pr span times /\ is_timetable (machine_of pr span) times edge.
 Proof.
   unfold timetable_for. destruct (_ && _) eqn:A; [|easy]. destruct (has_known_equations _ _ && _) eqn:B; [|easy]. destruct (timetable_of _ _) as [times|] eqn:C; [|easy].
-  apply andb_prop in A as [Posed%well_posed_spec _], B as [Known ?]. pose proof Posed as (_ & _ & HU & _). destruct (timetable_spec pr span HU times C) as [[edge ?] _].
-  intros. do 2 (split; [easy|]). now exists times, edge.
+  apply andb_prop in A as [Posed%well_posed_spec _], B as [Known ?]. pose proof Posed as (_ & _ & HU & _). destruct (timetable_spec pr span HU times C) as [? _].
+  intros. do 2 (split; [easy|]). now exists times, (edge_of pr span).
 Qed.
 
 Lemma known_part pr span (all part : list limits) : forallb (is_known pr span) (map limited all) = true -> incl part all -> forallb (is_known pr span) (map limited part) = true.
@@ -24,13 +24,15 @@ Proof. intros H I. apply forallb_forall. intros e He. apply (proj1 (forallb_fora
 Section Horizon.
 Variables (pr : problem) (H : expr) (cl : horizon_claim) (e : entry_proof).
 
+Notation span := H.
+
 Definition on_the_run := as_limits (run_ranges cl) ++ safe pr.
 Definition at_the_horizon := as_limits (run_ranges cl) ++ as_limits (final_ranges cl) ++ safe pr ++ target pr.
 
 Definition final_sight times P g : sight := {| sight_cell := path_cell P; sight_tube := path_section P; sight_clock := steady (turn_range times); sight_inputs := held g |}.
 
 Definition flaw_to_horizon : option string :=
-  if in_periods pr H is Some span then timetable_for pr span (map limited at_the_horizon) (fun times =>
+  timetable_for pr span (map limited at_the_horizon) (fun times =>
     ensure (if horizon pr then true else false) && has_matching_objective pr (run_objective cl) or_else "the claim and the problem do not agree on having an objective";
     if paths_of pr times e None is Some paths then
       let surveys := map (fun P => (P, survey pr (initial_fences pr) (path_shots P))) paths in
@@ -40,16 +42,15 @@ Definition flaw_to_horizon : option string :=
         then shows_bounds pr (final_sight times P g) (snd found) at_the_horizon else false) surveys or_else "a final range or a target is not shown";
       ensure forallb (fun P => achieves pr span times (if run_objective cl is Some r then r else no_range) 1 (path_shots P)) paths or_else "the objective is not shown to be in its range";
       None
-    else Some "the routes are not shown to hold the solutions from the initial set")
-  else Some "a horizon that is no rational multiple of the period is not verified".
+    else Some "the routes are not shown to hold the solutions from the initial set").
 
 Theorem horizon_holds : flaw_to_horizon = None -> holds pr (Until H cl).
 Proof.
-  unfold flaw_to_horizon. destruct (in_periods pr H) as [span|] eqn:Span; [|easy]. intros (Posed & Known & times & edge & F & Faithful & Table)%timetable_for_spec.
+  unfold flaw_to_horizon. intros (Posed & Known & times & edge & F & Faithful & Table)%timetable_for_spec.
   destruct (_ && _) eqn:A in F; [|easy]. destruct (paths_of _ _ _ _) as [paths|] eqn:Paths; [|easy]. cbv zeta in F.
   destruct (forallb _ paths) eqn:Ends in F; [|easy]. destruct (forallb _ (map _ paths)) eqn:Always in F; [|easy]. destruct (forallb _ (map _ paths)) eqn:Final in F; [|easy].
   destruct (forallb _ paths) eqn:Achieves in F; [clear F|easy]. rewrite forallb_forall in Ends, Always, Final, Achieves. apply andb_prop in A as [Finite Matching].
-  apply (in_periods_spec pr (period_above_0 _ _ _ Faithful)) in Span. set (M := machine_of pr span) in *. change (worth H = turn_time M) in Span. pose proof (turn_positive _ _ _ Table) as HT.
+  set (M := machine_of pr span) in *. assert (Span : worth H = turn_time M) by easy. pose proof (turn_positive _ _ _ Table) as HT.
   split; [easy|]. rewrite Span. split; [easy|]. intros p w kick Hp Hw. set (V := world_of p w kick). set (E := Build_setting pr span times edge V).
   assert (Allowed : is_allowed pr V) by now split. assert (Proper : is_proper E) by now split.
   assert (Covers : forall b, b <= turn_time M -> all_covered pr span 0 b) by (intros b Hb t Ht; split; [|intros _; cbn in Hb]; lra).

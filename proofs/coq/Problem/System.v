@@ -112,7 +112,7 @@ Definition scaled_unknowns (p : vec) : vec := drop nb (coordinates p (fun _ => 0
 
 Definition is_declared v := match v with Time | Input _ => true | State i => (i <? n)%nat | _ => if slot_of v then true else false end.
 Definition period_expr := fold_right (fun slot => Binary Plus (fst slot)) zero_expr (slots pr).
-Definition are_periodic := let T := monomial_of period_expr in forallb (fun e => only is_declared e && is_repeating T e).
+Definition are_periodic := let T := simplest period_expr in forallb (fun e => only is_declared e && is_repeating (slots pr) T e).
 
 Lemma worth_period : worth period_expr = period pr.
 Proof. unfold period_expr, period. induction (slots pr) as [|s l IH]; [apply worth_zero|]. simpl. now rewrite <- IH. Qed.
@@ -181,11 +181,12 @@ Theorem setting_spec l e p w t x : are_periodic l = true -> In e l -> in_box (un
 Proof.
   intros H He Hp Hw Ht. apply (proj1 (forallb_forall _ _) H), andb_prop in He as [D Rep]. cbv zeta.
   destruct (only_spec _ _ _ _ D (scene_declared p w Hp Hw (phase t) (inputs_at (slots pr) (phase t)) x)) as [E1 D1].
-  destruct (repeating_spec _ e (Z.to_nat (Int_part (t / period pr))) (phase t) x (inputs_at (slots pr) (phase t)) p w Rep) as [E2 D2].
+  destruct (repeating_spec _ _ e (Z.to_nat (Int_part (t / period pr))) (phase t) x (inputs_at (slots pr) (phase t)) p w Rep) as [E2 D2].
+  { apply inputs_of_a_slot. fold (period pr). unfold phase. destruct (base_Int_part (t / period pr)). assert (t = t / period pr * period pr) by (field; lra). nra. }
   replace (_ + phase t) with t in E2, D2; [split; [exact (eq_trans E2 (eq_sym E1))|intros; now apply D2, D1]|].
   destruct (base_Int_part (t / period pr)). pose proof (Rle_mult_inv_pos t _ Ht HT).
   assert (-1 < Int_part (t / period pr))%Z by (apply lt_IZR; lra).
-  rewrite amount_of, worth_period, INR_IZR_INZ, Z2Nat.id by lia. unfold phase. ring.
+  rewrite amount_simplest, worth_period, INR_IZR_INZ, Z2Nat.id by lia. unfold phase. ring.
 Qed.
 
 Lemma coordinates_piecewise p w : is_disturbance pr w -> piecewise (fun t => coordinates p (w t)).
