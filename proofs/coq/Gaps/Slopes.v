@@ -6,16 +6,16 @@ From Tubecert Require Export Tameness Repetition OneSided.
 
 Definition whole_term k : tm := Fixed (literal "k" k).
 Definition or_zero (a : option tm) := if a is Some a then a else whole_term 0.
-Definition added (a b : option tm) := match a, b with Some a, Some b => Some (Summed a b) | None, c | c, None => c end.
-Definition lessened (a b : option tm) := added a (option_map Negated b).
+Definition summed (a b : option tm) := match a, b with Some a, Some b => Some (Summed a b) | None, c | c, None => c end.
+Definition lessened (a b : option tm) := summed a (option_map Negated b).
 Definition scaled_by (c : tm) := option_map (Multiplied c).
 Definition difference (a b : tm) := Summed a (Negated b).
 
 Lemma evaluated_whole v k : evaluated v (whole_term k) = IZR k.
 Proof. apply whole_value. Qed.
 
-Lemma evaluated_added v a b : evaluated v (or_zero (added a b)) = evaluated v (or_zero a) + evaluated v (or_zero b).
-Proof. destruct a, b; cbn [added or_zero]; rewrite ?evaluated_whole; easy || ring. Qed.
+Lemma evaluated_summed v a b : evaluated v (or_zero (summed a b)) = evaluated v (or_zero a) + evaluated v (or_zero b).
+Proof. destruct a, b; cbn [summed or_zero]; rewrite ?evaluated_whole; easy || ring. Qed.
 
 Lemma evaluated_negated v a : evaluated v (or_zero (option_map Negated a)) = - evaluated v (or_zero a).
 Proof. destruct a; cbn [option_map or_zero]; rewrite ?evaluated_whole; easy || ring. Qed.
@@ -77,20 +77,20 @@ Section Slopes.
 Variables (n : nat) (gap : nat -> variable) (share : tm -> variable).
 
 (** [gap i] holds the gap in state [i]. [share g] is 1 where the term [g] is above 0, and 0 where it is below. *)
-Fixpoint slope (t : tm) : option tm :=
+Fixpoint slope_along (t : tm) : option tm :=
   match t with
   | Fixed _ => None
   | Leaf x => if x is State i then Some (Leaf (gap i)) else None
-  | Negated a => option_map Negated (slope a)
-  | Summed a b => added (slope a) (slope b)
-  | Multiplied a b => added (scaled_by b (slope a)) (scaled_by a (slope b))
-  | Divided a b => option_map (fun top => Divided top b) (lessened (slope a) (scaled_by t (slope b)))
-  | Applied F a => scaled_by (rate_of F a) (slope a)
+  | Negated a => option_map Negated (slope_along a)
+  | Summed a b => summed (slope_along a) (slope_along b)
+  | Multiplied a b => summed (scaled_by b (slope_along a)) (scaled_by a (slope_along b))
+  | Divided a b => option_map (fun top => Divided top b) (lessened (slope_along a) (scaled_by t (slope_along b)))
+  | Applied F a => scaled_by (rate_of F a) (slope_along a)
   | Bent k a b => let above := Leaf (share (difference a b)) in let below := difference (whole_term 1) above in
       match k with
-      | Larger => added (scaled_by above (slope a)) (scaled_by below (slope b))
-      | Smaller => added (scaled_by below (slope a)) (scaled_by above (slope b))
-      | Apart => scaled_by (difference (Multiplied (whole_term 2) above) (whole_term 1)) (lessened (slope a) (slope b))
+      | Larger => summed (scaled_by above (slope_along a)) (scaled_by below (slope_along b))
+      | Smaller => summed (scaled_by below (slope_along a)) (scaled_by above (slope_along b))
+      | Apart => scaled_by (difference (Multiplied (whole_term 2) above) (whole_term 1)) (lessened (slope_along a) (slope_along b))
       end
   end.
 
@@ -137,8 +137,8 @@ Proof.
 Qed.
 
 Lemma plain_switches t g : is_plain_term t = true -> In g (switches_in t ++ radicands t) -> is_plain_term g = true.
-Proof.
-  induction t; cbn [is_plain_term switches_in radicands]; destruct (has_states _); try easy; try destruct (is_root f); intros H; split_tests;
+Proof using n.
+  clear gap share. induction t; cbn [is_plain_term switches_in radicands]; destruct (has_states _); try easy; try destruct (is_root f); intros H; split_tests;
     repeat (rewrite ?in_app_iff in *; cbn [In] in * ); intuition (subst; cbn; auto using andb_true_intro).
 Qed.
 
@@ -148,38 +148,38 @@ Variables (v : variable -> R) (d : vec).
 Definition moved (s : R) x := if x is State i then v x + s * d i else v x.
 Definition on_line t s := evaluated (moved s) t.
 
-Lemma stateless t : has_states t = false -> slope t = None /\ forall s, on_line t s = on_line t 0.
+Lemma stateless t : has_states t = false -> slope_along t = None /\ forall s, on_line t s = on_line t 0.
 Proof.
-  induction t as [e|x| | | | | |]; cbn [has_states slope]; [split; [easy|intros; now apply evaluated_fixed]|now destruct x|..]; rewrite ?orb_false_iff; intros H;
+  induction t as [e|x| | | | | |]; cbn [has_states slope_along]; [split; [easy|intros; now apply evaluated_fixed]|now destruct x|..]; rewrite ?orb_false_iff; intros H;
     try destruct (IHt H) as [-> A]; try destruct (IHt1 (proj1 H)) as [-> A], (IHt2 (proj2 H)) as [-> B]; (split; [easy || now destruct k|]);
     intros s; unfold on_line, evaluated in *; cbn [term_value]; now rewrite (A s), ?(B s).
 Qed.
 
-Theorem slope_spec s u t : extends_scene (moved s) u -> (forall i, (i < n)%nat -> u (gap i) = d i) -> is_plain_term t = true -> valid (moved s) t ->
+Theorem slope_along_spec s u t : extends_scene (moved s) u -> (forall i, (i < n)%nat -> u (gap i) = d i) -> is_plain_term t = true -> valid (moved s) t ->
   (forall a, In a (radicands t) -> 0 < on_line a s) -> (forall g, In g (switches_in t) -> leans (on_line g) s (u (share g))) ->
-  continuous (on_line t) s /\ rderiv (on_line t) s (evaluated u (or_zero (slope t))).
+  continuous (on_line t) s /\ rderiv (on_line t) s (evaluated u (or_zero (slope_along t))).
 Proof.
   intros Same Gap. assert (Value : forall a, is_plain_term a = true -> evaluated u a = on_line a s) by (intros a; now apply plain_evaluated).
-  assert (Still : forall t, has_states t = false -> continuous (on_line t) s /\ rderiv (on_line t) s (evaluated u (or_zero (slope t)))).
+  assert (Still : forall t, has_states t = false -> continuous (on_line t) s /\ rderiv (on_line t) s (evaluated u (or_zero (slope_along t)))).
   { intros a [-> ->%functional_extensionality]%stateless. cbn [or_zero]. rewrite evaluated_whole. split; [apply continuous_const|apply rderiv_const]. }
   induction t as [e|x|a IH|a IHa b IHb|a IHa b IHb|a IHa b IHb|F a IH|k a IHa b IHb]; intros Plain Valid Roots Leans;
     (lazymatch goal with |- continuous (on_line ?t) _ /\ _ => destruct (has_states t) eqn:Moves; [|now apply Still] end); clear Still;
     cbn [radicands switches_in] in Roots, Leans; try rewrite Moves in Roots, Leans; cbn [is_plain_term valid] in Plain, Valid; split_tests;
     try (unshelve epose proof (IH _ _ _ _) as [CA DA]; [solve [easy|auto using in_or_app]..|]);
     try (unshelve epose proof (IHa _ _ _ _) as [CA DA]; [solve [easy|auto using in_or_app, in_cons]..|]);
-    try (unshelve epose proof (IHb _ _ _ _) as [CB DB]; [solve [easy|auto using in_or_app, in_cons]..|]); cbn [slope].
+    try (unshelve epose proof (IHb _ _ _ _) as [CB DB]; [solve [easy|auto using in_or_app, in_cons]..|]); cbn [slope_along].
   - easy.
   - destruct x as [|i| | |]; try easy. assert (D : is_derive (fun s => v (State i) + s * d i) s (d i)) by (auto_derive; [easy|ring]).
     split; [exact (derive_continuous _ _ _ D)|]. cbn. rewrite Gap by now apply Nat.ltb_lt. exact (rderiv_of_derive _ _ _ D).
   - split; [now apply (continuous_opp (on_line a))|]. rewrite evaluated_negated. apply (rderiv_eq _ _ _ _ _ (rderiv_scal (-1) _ _ _ DA)); intros; unfold on_line, evaluated; cbn [term_value]; ring.
-  - split; [exact (tends_plus _ _ _ _ CA CB)|]. rewrite evaluated_added. exact (rderiv_plus _ _ _ _ _ DA DB).
-  - split; [exact (tends_mult _ _ _ _ CA CB)|]. rewrite evaluated_added, !evaluated_scaled, (Value a), (Value b) by easy. apply (rderiv_eq _ _ _ _ _ (rderiv_mult _ _ _ _ _ DA DB)); easy || ring.
+  - split; [exact (tends_plus _ _ _ _ CA CB)|]. rewrite evaluated_summed. exact (rderiv_plus _ _ _ _ _ DA DB).
+  - split; [exact (tends_mult _ _ _ _ CA CB)|]. rewrite evaluated_summed, !evaluated_scaled, (Value a), (Value b) by easy. apply (rderiv_eq _ _ _ _ _ (rderiv_mult _ _ _ _ _ DA DB)); easy || ring.
   - destruct Valid as (_ & _ & N). fold (on_line b s) in N. split; [exact (tends_mult _ _ _ _ CA (tends_inv _ _ N CB))|].
     assert (D : is_derive Rinv (on_line b s) (- / on_line b s ^ 2)) by (auto_derive; [easy|now field]).
     apply (rderiv_eq _ _ _ _ _ (rderiv_mult _ _ _ _ _ DA (rderiv_comp _ _ _ _ _ D DB))); [easy|].
-    transitivity (evaluated u (or_zero (lessened (slope a) (scaled_by (Divided a b) (slope b)))) / evaluated u b);
+    transitivity (evaluated u (or_zero (lessened (slope_along a) (scaled_by (Divided a b) (slope_along b)))) / evaluated u b);
       [|destruct (lessened _ _); [easy|cbn [option_map or_zero]; rewrite evaluated_whole; apply Rmult_0_l]].
-    unfold lessened. rewrite evaluated_added, evaluated_negated, evaluated_scaled. change (evaluated u (Divided a b)) with (evaluated u a / evaluated u b).
+    unfold lessened. rewrite evaluated_summed, evaluated_negated, evaluated_scaled. change (evaluated u (Divided a b)) with (evaluated u a / evaluated u b).
     rewrite (Value a), (Value b) by easy. now field.
   - assert (D : is_derive (act F) (on_line a s) (evaluated u (rate_of F a))).
     { rewrite <- Value by easy. apply rate_of_spec; rewrite ?Value by easy; try easy. intros R. apply Roots. rewrite R. now left. }
@@ -189,7 +189,7 @@ Proof.
     pose proof (tends_comp _ _ _ (ramp_continuous _) (tends_minus _ _ _ _ CA CB)) as CR. unfold by_ramp. destruct (kink_factors k) as [[p q] r] eqn:K. split.
     + repeat apply tends_plus; now (apply tends_mult; [apply tends_const|]).
     + eapply rderiv_eq; [exact (rderiv_plus _ _ _ _ _ (rderiv_plus _ _ _ _ _ (rderiv_scal (IZR p) _ _ _ DA) (rderiv_scal (IZR q) _ _ _ DB)) (rderiv_scal (IZR r) _ _ _ DR))|easy|].
-      pose proof (evaluated_whole u) as W. destruct k; injection K as <- <- <-; unfold lessened; rewrite ?evaluated_added, !evaluated_scaled, ?evaluated_added, ?evaluated_negated;
+      pose proof (evaluated_whole u) as W. destruct k; injection K as <- <- <-; unfold lessened; rewrite ?evaluated_summed, !evaluated_scaled, ?evaluated_summed, ?evaluated_negated;
         unfold evaluated in *; cbn [difference term_value]; rewrite !W; ring.
 Qed.
 End Line.
