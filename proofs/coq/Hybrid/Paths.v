@@ -221,13 +221,11 @@ Proof.
   - intros a b g _ C E In. apply (tends_ext _ _ _ _ (tends_within _ _ _ (C t j))); [now rewrite E|]. apply (at_right_interval t b); [easy|]. intros. now rewrite E by lra.
 Qed.
 
-Theorem true_is_soft a b y z : is_fair -> 0 <= a -> follows soft_field a b y -> (forall t, a <= t < b -> is_tame t (landed t (y t))) ->
-  follows true_field a b z -> veq n (y a) (z a) -> forall t, a <= t <= b -> veq n (y t) (z t).
+Lemma soft_for_a_while t e o u z : piecewise (noise_at V) -> 0 <= t < e -> quiet t e o u -> follows true_field t e z -> is_tame t (landed t (z t)) ->
+  exists e', t < e' <= e /\ follows soft_field t e' z.
 Proof.
-  intros [Tiled Hw] Ha Hy Tame Hz E. apply (follows_unique true_field); try easy. intros t e o u Ht He Q Now. apply (follows_sub _ _ _ t e) in Hz; try lra.
+  intros Hw Ht Q Hz T0. rewrite <- (piece_landed _ _ _ _ _ _ Q) in T0 by lra.
   pose proof (proj1 (piece_flows _ true_field _ _ _ (proj2 Q) ltac:(easy)) Hz) as Flows.
-  assert (T0 : is_tame t (piece t z t)).
-  { rewrite (piece_landed _ _ _ _ _ _ Q) by lra. unfold is_tame, landed. rewrite <- (seen_ext _ _ _ _ (staged_ext _ _ _ _ Now)). apply Tame. lra. }
   assert (Near : at_right t (fun s => forall i, In i (seq 0 n) -> tame (scene_at (s - o) u (piece t z s) (noise_at V s)) (term_at (rates M) i))).
   { apply for_each_member. intros i Hi%in_seq. eapply proj1, (tame_nearby (F := at_right t) (fun s => scene_at (s - o) u (piece t z s) (noise_at V s)) (scene_at (t - o) u (piece t z t) (noise_at V t))); [|easy|].
     - intros [|j|j|j|j]; cbn; try apply tends_const; [| |apply noise_from_right; easy || lra].
@@ -238,6 +236,14 @@ Proof.
   apply (follows_tame true_field); [intros s x S i Hi; symmetry; now apply tame_fields| |apply (follows_sub _ _ _ _ _ _ Hz); lra].
   intros s Hs. rewrite <- (piece_landed _ _ _ _ _ _ Q) by lra. destruct (Req_dec s t) as [->|]; [easy|]. intros i Hi.
   rewrite (seen_quiet _ _ _ _ _ Q) by lra. apply Near; [lra|apply in_seq; lia].
+Qed.
+
+Theorem true_is_soft a b y z : is_fair -> 0 <= a -> follows soft_field a b y -> (forall t, a <= t < b -> is_tame t (landed t (y t))) ->
+  follows true_field a b z -> veq n (y a) (z a) -> forall t, a <= t <= b -> veq n (y t) (z t).
+Proof.
+  intros [Tiled Hw] Ha Hy Tame Hz E. apply (follows_unique true_field); try easy. intros t e o u Ht He Q Now.
+  apply (soft_for_a_while t e o u); try easy; [lra|apply (follows_sub _ _ _ _ _ _ Hz); lra|].
+  unfold is_tame, landed. rewrite <- (seen_ext _ _ _ _ (staged_ext _ _ _ _ Now)). apply Tame. lra.
 Qed.
 
 (** Under a constant disturbance, a path may be started whole periods earlier. *)
