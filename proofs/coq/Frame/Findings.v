@@ -12,7 +12,7 @@ Inductive window := Always | Late | From (time : expr).
 Record slab := { slab_from : f64; slab_to : f64; slab_box : list iv }.
 
 (** Segment [g] of a period lasts from [slab_edges] number [g] to the next. [slabs_at j g] are its slabs in period [j] of the lap. *)
-Record slabs := { slab_edges : list expr; slabs_at : nat -> nat -> list slab }.
+Record slabs := { slab_edges : list exact_sum; slabs_at : nat -> nat -> list slab }.
 
 Record convergence := {
   in_logarithms : bool;
@@ -36,7 +36,7 @@ Notation "'demand' a 'or_else' flaw ; b" := (if a then b else Flawed flaw%string
 Definition on_side (upper : bool) (level x : R) := if upper then x <= level else level <= x.
 Definition box_holds n (X : list iv) (x : vec) := forall i, (i < n)%nat -> has (iv_at X i) (x i).
 Definition is_constant_noise V := forall t k, noise_at V t = noise_at V 0 /\ kick_at V t k = noise_at V 0.
-Definition edge_at (edges : list expr) g := worth (nth g edges Pi).
+Definition edge_at (edges : list exact_sum) g := sum_value (nth g edges []).
 
 (** The time at the fraction [s] of segment [g] of period [j]. *)
 Definition time_at T edges (j g : nat) s := INR j * T + (edge_at edges g + (edge_at edges (S g) - edge_at edges g) * s).
