@@ -84,33 +84,33 @@ Proof.
 Qed.
 
 (** The least multiple of the first section that holds [d]. *)
-Definition gauge (d : vec) := fold_right Rmax 0 (map (fun e => Rabs (dot n (direction_weights (extent_direction e) 0) d) / course_at (high_end e) 0) (extents P)).
+Definition polytope_norm (d : vec) := fold_right Rmax 0 (map (fun e => Rabs (dot n (direction_weights (extent_direction e) 0) d) / course_at (high_end e) 0) (extents P)).
 Definition is_unit_ball := has_axes n P && forallb (fun e => is_positive (point (end_point false (high_end e)))) (extents P).
 
-Lemma gauge_nonneg d : 0 <= gauge d.
-Proof. unfold gauge. induction (extents P); [now right|]. eapply Rle_trans, Rmax_r. easy. Qed.
+Lemma polytope_norm_nonneg d : 0 <= polytope_norm d.
+Proof. unfold polytope_norm. induction (extents P); [now right|]. eapply Rle_trans, Rmax_r. easy. Qed.
 
 Hypothesis ball : is_unit_ball = true.
 
-Lemma gauge_le d r : 0 <= r -> gauge d <= r <-> forall e, In e (extents P) -> Rabs (dot n (direction_weights (extent_direction e) 0) d) <= r * course_at (high_end e) 0.
+Lemma polytope_norm_le d r : 0 <= r -> polytope_norm d <= r <-> forall e, In e (extents P) -> Rabs (dot n (direction_weights (extent_direction e) 0) d) <= r * course_at (high_end e) 0.
 Proof.
-  intros R0. apply andb_prop in ball as [_ Positive]. unfold gauge. induction (extents P) as [|e l IH]; [easy|]. cbn [forallb] in Positive. apply andb_prop in Positive as [High Rest].
+  intros R0. apply andb_prop in ball as [_ Positive]. unfold polytope_norm. induction (extents P) as [|e l IH]; [easy|]. cbn [forallb] in Positive. apply andb_prop in Positive as [High Rest].
   learn High. rewrite <- course_end in High. specialize (IH Rest). cbn [map fold_right]. split.
   - intros H e' [<-|I]; [apply Rle_div_l; [easy|]|apply IH; [|easy]]; (eapply Rle_trans, H); [apply Rmax_l|apply Rmax_r].
   - intros H. apply Rmax_lub; [apply Rle_div_l|apply IH]; auto using in_eq, in_cons.
 Qed.
 
-Lemma gauge_bounds d e : In e (extents P) -> Rabs (dot n (direction_weights (extent_direction e) 0) d) <= gauge d * course_at (high_end e) 0.
-Proof. apply gauge_le; [apply gauge_nonneg|now right]. Qed.
+Lemma polytope_norm_bounds d e : In e (extents P) -> Rabs (dot n (direction_weights (extent_direction e) 0) d) <= polytope_norm d * course_at (high_end e) 0.
+Proof. apply polytope_norm_le; [apply polytope_norm_nonneg|now right]. Qed.
 
-Theorem gauge_is_norm pr : n = states pr -> is_norm pr gauge.
+Theorem polytope_is_norm pr : n = states pr -> is_norm pr polytope_norm.
 Proof.
   intros N. unfold is_norm, each_state. rewrite <- N. split.
-  - intros d Zero i Hi. rewrite gauge_le in Zero by now right. pose proof (all_below_spec _ _ i (proj1 (andb_prop _ _ ball)) Hi) as Axis. unfold state_extent in Axis. cbv beta in Axis.
+  - intros d Zero i Hi. rewrite polytope_norm_le in Zero by now right. pose proof (all_below_spec _ _ i (proj1 (andb_prop _ _ ball)) Hi) as Axis. unfold state_extent in Axis. cbv beta in Axis.
     destruct (nth_in_or_default i (extents P) (Build_extent (Normal []) (Level 0) (Level 0))) as [E%Zero|E]; [|now rewrite E in Axis].
     destruct (extent_direction _); try easy. apply Nat.eqb_eq in Axis as ->. cbn [direction_weights] in E. rewrite dot_eye in E by easy. revert E. split_Rabs; lra.
-  - intros a x b y z E. pose proof (Rabs_pos a). pose proof (Rabs_pos b). apply gauge_le; [pose proof (gauge_nonneg x); pose proof (gauge_nonneg y); nra|]. intros e I.
+  - intros a x b y z E. pose proof (Rabs_pos a). pose proof (Rabs_pos b). apply polytope_norm_le; [pose proof (polytope_norm_nonneg x); pose proof (polytope_norm_nonneg y); nra|]. intros e I.
     rewrite (dot_ext _ _ z (vadd (vscal a x) (vscal b y)) E), dot_add, !dot_scal. eapply Rle_trans; [apply Rabs_triang|]. rewrite !Rabs_mult.
-    pose proof (gauge_bounds x e I). pose proof (gauge_bounds y e I). nra.
+    pose proof (polytope_norm_bounds x e I). pose proof (polytope_norm_bounds y e I). nra.
 Qed.
 End Gauges.

@@ -52,7 +52,7 @@ Theorem secant_bound (weights x d : vec) reach most : 0 <= reach ->
   dot n weights (fun i => evaluated (scene (along x d reach)) (term_at terms i) - evaluated (scene x) (term_at terms i)) <= reach * most.
 Proof.
   intros Reach H. pose proof plain as [[Length%Nat.eqb_eq Plain]%andb_prop Listed]%andb_prop. rewrite forallb_forall in Plain, Listed.
-  assert (Moved : forall s, moved (scene x) (trimmed n d) s = scene (along x d s)).
+  assert (Moved : forall s, slid (scene x) (trimmed n d) s = scene (along x d s)).
   { intros s. extensionality y. destruct y; try easy. cbn. unfold trimmed, along. destruct (_ <? _)%nat; ring. }
   set (line := on_line (scene x) (trimmed n d)). set (f s := dot n weights (fun i => line (term_at terms i) s)).
   assert (Smooth : forall s, 0 <= s <= reach -> continuous f s /\ exists r, rderiv f s r /\ r <= most).
