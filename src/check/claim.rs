@@ -76,6 +76,9 @@ pub fn outwards(range: Interval, slack: f64) -> [f64; 2] {
     [down(low, digits).0, up(high, digits).0]
 }
 
+/// A factor that has all but underflowed has no digits to spare for a checker that rounds otherwise.
+const LEAST_CONTRACTION: f64 = 1e-300;
+
 impl Proved {
     /// The objective over the first period, over each lap after the entry, and up to the horizon.
     pub(super) fn objectives(&self) -> [Option<Interval>; 3] {
@@ -98,6 +101,7 @@ impl Proved {
             named.map(|(name, &range)| StateRange { name: name.clone(), range: ends(range) }).collect()
         };
         let contraction = |factor: f64| {
+            let factor = factor.max(LEAST_CONTRACTION);
             let room = factor.min(1.0 - factor);
             up(factor + slack * room, digits(factor, room, 4)).0
         };

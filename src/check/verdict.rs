@@ -100,8 +100,8 @@ impl Verdict {
         self.figures.radius.unwrap_or(f64::INFINITY)
     }
 
-    /// The factor, below 1, by which solutions approach each lap, in the tube's own norm. In any other norm
-    /// they may part for a while: see [`gap`](Self::gap).
+    /// The factor, below 1, by which solutions approach each lap, in the tube's own norm and coordinates. In any
+    /// other they may part for a while: see [`gap`](Self::gap).
     pub fn contraction(&self) -> f64 {
         self.figures.contraction.unwrap_or(f64::INFINITY)
     }

@@ -1,6 +1,5 @@
-//! Containment on the IEEE 1788 test vectors of Nehmeier and Heimlich, where a copy is beside the project.
-
-use std::path::Path;
+//! Containment on the IEEE 1788 test vectors of Nehmeier and Heimlich, if `TUBECERT_ITF1788` names a copy of their
+//! `libieeep1788_elem.itl`.
 
 use tubecert::arith::{Interval, power_of_two};
 
@@ -52,10 +51,10 @@ fn evaluate(call: &str) -> Option<Interval> {
 
 #[test]
 fn defined_results_contain_the_tightest_interval() {
-    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/itf1788/libieeep1788_elem.itl");
-    let Ok(text) = std::fs::read_to_string(&path) else {
-        return eprintln!("skipped: there are no test vectors at {}", path.display());
+    let Some(path) = std::env::var_os("TUBECERT_ITF1788") else {
+        return eprintln!("skipped: TUBECERT_ITF1788 is not set");
     };
+    let text = std::fs::read_to_string(path).unwrap();
     let (mut compared, mut undefined) = (0, 0);
     for (call, expected) in text.lines().filter_map(|line| line.split_once(" = ")) {
         match evaluate(call) {

@@ -173,3 +173,15 @@ fn export_holds_every_cell_both_sides_of_a_jump_and_nothing_past_the_horizon() {
     folder.tubecert("export ramp.cert.json --times 2.001").exits(2).warns("after the horizon");
     assert_eq!(folder.tubecert("export ramp.cert.json").json().as_array().unwrap().last().unwrap()["t"], 2.0);
 }
+
+#[test]
+fn a_contraction_that_underflows_is_claimed_with_room_for_rounding() {
+    let folder = Folder::new();
+    folder.write(
+        "slow.toml",
+        "period = 1e3\nsettle_by = 9\nparameters.k = [0.9, 1.1]\ndynamics.x = '1 - k*x'\n\
+         initial.box.x = [0, 0.5]\ntarget.x = [0.7, 1.3]",
+    );
+    let factor = folder.tubecert("certify slow.toml --json").exits(0).json()["contraction"].as_f64().unwrap();
+    assert!((1e-300..2e-300).contains(&factor), "{factor:e}");
+}
