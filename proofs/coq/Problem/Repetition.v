@@ -52,14 +52,52 @@ Proof.
   destruct (nth_error u i) as [c|] eqn:N; [destruct (is_constant c) eqn:C|]; try easy. now rewrite (U _ _ N), constant_value.
 Qed.
 
+Definition is_not_time x := if x is Time then false else true.
+
+(** A product with a factor of 0. *)
+Fixpoint is_switched_off u e :=
+  if e is Binary Times a b then is_switched_off u a || is_switched_off u b
+  else if known_factor u e is Some m then Qeq_bool (rational m) 0 else false.
+
+Lemma switched_off_spec v u e : gives_inputs v u -> is_switched_off u e = true -> value v e = 0.
+Proof.
+  intros U. assert (Leaf : forall e, (if known_factor u e is Some m then Qeq_bool (rational m) 0 else false) = true -> value v e = 0).
+  { intros a. destruct (known_factor u a) eqn:K; [|easy]. intros Z%zero_value. rewrite <- (known_factor_spec _ _ _ _ U K). unfold amount. rewrite Z. ring. }
+  induction e as [| | | |[] a IHa b IHb|]; try apply Leaf. cbn [is_switched_off value]. intros [->%IHa| ->%IHb]%orb_prop; ring.
+Qed.
+
+(** The time has no say in where [e] is defined. *)
+Fixpoint has_steady_domain e :=
+  match e with
+  | Neg a | Apply (Exp | Sin | Cos | Tanh | Atan | Abs) a => has_steady_domain a
+  | Binary (Plus | Minus | Times | Min | Max) a b => has_steady_domain a && has_steady_domain b
+  | Binary Over a b => has_steady_domain a && only is_not_time b
+  | Binary Pow a b => if whole b is Some (Z0 | Zpos _) then has_steady_domain a && has_steady_domain b else only is_not_time e
+  | Apply _ a => only is_not_time a
+  | _ => true
+  end.
+
+Lemma steady_domain_spec v v' e : (forall x, x <> Time -> v' x = v x) -> has_steady_domain e = true -> defined v e -> defined v' e.
+Proof.
+  intros Same. assert (Free : forall e, only is_not_time e = true -> value v e = value v' e /\ (defined v e -> defined v' e)).
+  { intros a H. apply (only_spec _ _ _ _ H). intros x N. symmetry. apply Same. now intros ->. }
+  induction e as [| | |a IH|o a IHa b IHb|f a IH]; try easy.
+  - destruct o; cbn [has_steady_domain]; try (intros [? ?]%andb_prop; cbn [defined]; tauto).
+    + intros [? [E ?]%Free]%andb_prop. cbn [defined]. rewrite E. tauto.
+    + destruct (whole b) as [[]|] eqn:W; try apply Free; intros [? ?]%andb_prop; cbn [defined]; rewrite W; intuition lia.
+  - destruct f; try apply (Free (Apply _ a)); cbn [has_steady_domain defined in_domain]; tauto.
+Qed.
+
 Section Change.
 Variables (period : monomial) (held : list expr).
+
+Definition unless_switched_off e c := if c is Repeats then c else if is_switched_off held e && has_steady_domain e then Repeats else c.
 
 Fixpoint change_of (e : expr) : change :=
   match e with
   | Var Time => Gains period
   | Neg a => negated (change_of a)
-  | Binary o a b =>
+  | Binary o a b => unless_switched_off e
       match o, change_of a, change_of b with
       | Plus, c, d => added c d
       | Minus, c, d => added c (negated d)
@@ -126,7 +164,12 @@ Proof.
   intros HT Hv U. induction e as [| |x|a IH|o a IHa b IHb|f a IH]; cbn [change_of]; intros N; try easy.
   - destruct x; (split; [|easy]); simpl; try easy; now apply Hv.
   - destruct IH; [now destruct (change_of a)|]. split; [now apply negated_spec|easy].
-  - destruct IHa as [A DA]; [now destruct o, (change_of a)|]. destruct IHb as [B DB]; [now destruct o, (change_of a), (change_of b)|].
+  - revert N. set (c := match o with Plus => _ | _ => _ end). assert (Off : unless_switched_off (Binary o a b) c = c \/
+      unless_switched_off (Binary o a b) c = Repeats /\ is_switched_off held (Binary o a b) && has_steady_domain (Binary o a b) = true).
+    { unfold unless_switched_off. destruct c, (_ && _); auto. }
+    destruct Off as [->|[-> [Off Steady]%andb_prop]]; intros N; subst c.
+    2: { split; [|now apply steady_domain_spec]. cbn [changes]. rewrite !(switched_off_spec _ held); try easy. intros i x H. rewrite Hv by easy. now apply U. }
+    destruct IHa as [A DA]; [now destruct o, (change_of a)|]. destruct IHb as [B DB]; [now destruct o, (change_of a), (change_of b)|].
     destruct o; cbn [value defined].
     + split; [now apply added_spec|tauto].
     + split; [apply added_spec; auto using negated_spec|tauto].
