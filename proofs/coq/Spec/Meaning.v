@@ -209,3 +209,11 @@ End Problem.
 
 (** What the checker proves of a file that it accepts. *)
 Definition is_true_certificate (file : string) := exists pr cl, read file = Some (pr, cl) /\ holds pr cl.
+
+(** A file may give a period such as 6.283185307179586, with which its equations only nearly repeat. The checker then has a verdict of
+    its own, which names a period [T], and speaks of the problem whose last slot ends at [T]. By [well_posed], [T] is close to the stated one. *)
+Fixpoint ending_at (T : expr) (l : list (expr * list expr)) :=
+  match l with [] => [] | [(_, u)] => [(T, u)] | (d, u) :: later => (d, u) :: ending_at (Binary Minus T d) later end.
+Definition with_period (T : expr) pr :=
+  Build_problem (names pr) (dynamics pr) (ending_at T (slots pr)) (stated_period pr) (unknowns pr) (ball_count pr) (ball_radius pr) (noise_box pr)
+    (initial pr) (safe pr) (target pr) (objective pr) (is_version_1 pr) (jumps pr) (horizon pr) (settle_by pr) (bounds_only pr).
