@@ -48,7 +48,7 @@ Qed.
 
 Definition longest_lap := 64%nat.
 
-Definition joined (join : findings -> findings -> findings) a b : outcome :=
+Definition in_common_lap (join : findings -> findings -> findings) a b : outcome :=
   let m := Nat.lcm (lap_periods a) (lap_periods b) in let times f := (m / lap_periods f)%nat in
   let laps_of f := let r := N.of_nat (times f) in ((entry_laps f + r - 1) / r)%N in let laps := N.max (laps_of a) (laps_of b) in
   demand (m <=? longest_lap)%nat or_else "two arguments have no common lap of at most 64 periods";
@@ -56,7 +56,7 @@ Definition joined (join : findings -> findings -> findings) a b : outcome :=
 
 Definition in_step a b := lap_periods b = lap_periods a /\ entry_laps b = entry_laps a.
 
-Lemma joined_spec pa pb T join a b f : joined join a b = Found f -> 0 < T -> are_true pa T a -> are_true pb T b ->
+Lemma in_common_lap_spec pa pb T join a b f : in_common_lap join a b = Found f -> 0 < T -> are_true pa T a -> are_true pb T b ->
   exists a' b', f = join a' b' /\ in_step a' b' /\ are_true pa T a' /\ are_true pb T b'.
 Proof.
   unfold joined. set (m := Nat.lcm _ _). destruct (_ <=? _)%nat; [|easy]. intros [= <-] HT A B. eexists _, _. split; [reflexivity|].
@@ -78,12 +78,12 @@ Definition intersected n a b : findings :=
      converging := if converging a is Some c then Some c else converging b |}.
 
 Definition intersection pr (a : outcome) (b : unit -> outcome) : outcome :=
-  if a is Found a then match b tt with Found b => joined (intersected (states pr)) a b | flawed => flawed end else a.
+  if a is Found a then match b tt with Found b => in_common_lap (intersected (states pr)) a b | flawed => flawed end else a.
 
 Theorem intersection_sound pr T a b : is_sound_outcome pr T a -> is_sound_outcome pr T (b tt) -> is_sound_outcome pr T (intersection pr a b).
 Proof.
   unfold intersection. intros A B f. destruct a as [a0|]; [|easy]. destruct (b tt) as [b0|]; [|easy]. intros H Framed.
-  destruct (joined_spec pr pr _ _ _ _ _ H (proj1 (proj2 Framed)) (A _ eq_refl Framed) (B _ eq_refl Framed)) as (a & b' & -> & [Lap Entry] & [] & []). clear A B H.
+  destruct (in_common_lap_spec pr pr _ _ _ _ _ H (proj1 (proj2 Framed)) (A _ eq_refl Framed) (B _ eq_refl Framed)) as (a & b' & -> & [Lap Entry] & [] & []). clear A B H.
   cbv zeta in *. rewrite Lap, Entry in *. split; unfold intersected; read_findings; try easy; try (intros; apply met_boxes; now eauto).
   - intros W l V v [|]%orb_prop; eauto.
   - intros upper e V y [|]%orb_prop; eauto.
@@ -100,20 +100,20 @@ Definition with_unknowns pr l : problem :=
 (** Any cut gives two parts that cover the range. This is the float at its middle, so the ends stay short however deep the tree is. *)
 Definition middle_cut (r : expr * expr) := Number {| spelling := "middle"; exactly := fraction_of (middle (imiddle_of r)) |}.
 
-Fixpoint halved (upper : bool) k (l : list (expr * expr)) :=
+Fixpoint halved_ranges (upper : bool) k (l : list (expr * expr)) :=
   match l, k with
   | r :: l, O => (if upper then (middle_cut r, snd r) else (fst r, middle_cut r)) :: l
-  | r :: l, S k => r :: halved upper k l
+  | r :: l, S k => r :: halved_ranges upper k l
   | [], _ => []
   end.
-Definition half_of pr upper k := with_unknowns pr (halved upper k (unknowns pr)).
+Definition half_problem pr upper k := with_unknowns pr (halved_ranges upper k (unknowns pr)).
 
 Definition is_in_upper_half (l : list (expr * expr)) k (p : vec) := if Rle_dec (p k) (worth (middle_cut (nth k l (Pi, Pi)))) then false else true.
 
-Lemma halves_cover l : forall k p, in_box l p -> in_box (halved (is_in_upper_half l k p) k l) p.
+Lemma halves_cover l : forall k p, in_box l p -> in_box (halved_ranges (is_in_upper_half l k p) k l) p.
 Proof.
   induction l as [|r l IH]; intros [|k] p H; try easy.
-  - intros [|i] r'; [|apply (H (S i))]. specialize (H 0%nat r eq_refl). unfold is_in_upper_half. cbn [halved nth nth_error].
+  - intros [|i] r'; [|apply (H (S i))]. specialize (H 0%nat r eq_refl). unfold is_in_upper_half. cbn [halved_ranges nth nth_error].
     generalize (middle_cut r). intros cut [= <-]. destruct Rle_dec; cbn [fst snd]; lra.
   - intros [|i] r'; [apply (H 0%nat)|]. apply (IH k (fun i => p (S i))). intros j. apply (H (S j)).
 Qed.
@@ -144,19 +144,19 @@ Section Union.
 Variables (pr : problem) (T : R) (k : nat).
 Notation side p := (is_in_upper_half (unknowns pr) k p).
 
-Lemma allowed_half V : is_allowed pr V -> is_allowed (half_of pr false k) V \/ is_allowed (half_of pr true k) V.
+Lemma allowed_half V : is_allowed pr V -> is_allowed (half_problem pr false k) V \/ is_allowed (half_problem pr true k) V.
 Proof. intros [H%(halves_cover _ k) Noise]. destruct (side _); [right|left]; exact (conj H Noise). Qed.
 
 (** Each value of the constants takes the gap of its half. *)
-Lemma united_shrinking m K c d q : gaps_shrink (half_of pr false k) T m K c q -> gaps_shrink (half_of pr true k) T m K d q -> gaps_shrink pr T m K (c || d) q.
+Lemma united_shrinking m K c d q : gaps_shrink (half_problem pr false k) T m K c q -> gaps_shrink (half_problem pr true k) T m K d q -> gaps_shrink pr T m K (c || d) q.
 Proof.
   intros (below & Below & A) (above & Above & B). exists (fun p => if side p then above p else below p). split.
   - intros p H%(halves_cover _ k). destruct (side p); [apply (gap_in_logarithms pr d _ _ (Above p H))|apply (gap_in_logarithms pr c _ _ (Below p H))]; intros ->; auto with bool.
   - intros V y z j [H%(halves_cover _ k) Noise]. destruct (side _); [exact (B V y z j (conj H Noise))|exact (A V y z j (conj H Noise))].
 Qed.
 
-Lemma united_slabs_hold m K a b S : united_slabs a b = Some S -> (forall S, a = Some S -> slabs_hold (half_of pr false k) T m K S) ->
-  (forall S, b = Some S -> slabs_hold (half_of pr true k) T m K S) -> slabs_hold pr T m K S.
+Lemma united_slabs_hold m K a b S : united_slabs a b = Some S -> (forall S, a = Some S -> slabs_hold (half_problem pr false k) T m K S) ->
+  (forall S, b = Some S -> slabs_hold (half_problem pr true k) T m K S) -> slabs_hold pr T m K S.
 Proof.
   destruct a as [a|], b as [b|]; try easy. cbn [united_slabs]. destruct (same_edges _ _) eqn:Same; [|easy]. apply same_edges_spec in Same as [Count Same]. intros [= <-] A B.
   destruct (A _ eq_refl) as (First & Last & A'), (B _ eq_refl) as (_ & _ & B'). unfold time_at in B'. rewrite <- Count, <- Same in B'. do 2 (split; [easy|]).
@@ -164,7 +164,7 @@ Proof.
     exists x; (split; [apply in_or_app; auto|easy]).
 Qed.
 
-Lemma united_true a b : in_step a b -> are_true (half_of pr false k) T a -> are_true (half_of pr true k) T b -> are_true pr T (united (states pr) a b).
+Lemma united_true a b : in_step a b -> are_true (half_problem pr false k) T a -> are_true (half_problem pr true k) T b -> are_true pr T (united (states pr) a b).
 Proof.
   intros [Lap Entry] [Hm Exists Unique AlwaysBox LateBox Keeps First Later Converges] [_ Exists' Unique' AlwaysBox' LateBox' Keeps' First' Later' Converges'].
   cbv zeta in *. rewrite Lap, Entry in *. split; unfold united; read_findings.
@@ -186,23 +186,23 @@ End Union.
 
 (** [argue upper] is the argument about that half. *)
 Definition union pr k (argue : bool -> problem -> outcome) : outcome :=
-  match argue false (half_of pr false k) with
-  | Found a => match argue true (half_of pr true k) with Found b => joined (united (states pr)) a b | flawed => flawed end
+  match argue false (half_problem pr false k) with
+  | Found a => match argue true (half_problem pr true k) with Found b => in_common_lap (united (states pr)) a b | flawed => flawed end
   | flawed => flawed
   end.
 
-Lemma half_framed pr T upper k : is_framed pr T -> is_framed (half_of pr upper k) T.
+Lemma half_framed pr T upper k : is_framed pr T -> is_framed (half_problem pr upper k) T.
 Proof.
   intros [[Defined Posed] Rest]. split; [split|]; [|exact Posed|exact Rest]. intros e. specialize (Defined e). revert Defined. unfold constants.
-  cbn [half_of with_unknowns slots stated_period horizon settle_by jumps unknowns ball_radius noise_box initial safe target objective]. rewrite !(in_app_iff _ _ e).
-  set (ends := flat_map (fun r : expr * expr => [fst r; snd r])). enough (In e (ends (halved upper k (unknowns pr))) -> In e (ends (unknowns pr)) \/ defined (fun _ => 0) e) by tauto.
-  revert k. induction (unknowns pr) as [|r l IH]; intros [|k]; try easy; cbn [halved ends flat_map]; fold ends; rewrite !in_app_iff; [|specialize (IH k); tauto].
+  cbn [half_problem with_unknowns slots stated_period horizon settle_by jumps unknowns ball_radius noise_box initial safe target objective]. rewrite !(in_app_iff _ _ e).
+  set (ends := flat_map (fun r : expr * expr => [fst r; snd r])). enough (In e (ends (halved_ranges upper k (unknowns pr))) -> In e (ends (unknowns pr)) \/ defined (fun _ => 0) e) by tauto.
+  revert k. induction (unknowns pr) as [|r l IH]; intros [|k]; try easy; cbn [halved_ranges ends flat_map]; fold ends; rewrite !in_app_iff; [|specialize (IH k); tauto].
   intros [H|]; [|tauto]. destruct upper, H as [<-|[<-|[]]]; (now right) || (left; left; simpl; tauto).
 Qed.
 
 Theorem union_sound pr T k argue : (forall upper cell, is_sound_outcome cell T (argue upper cell)) -> is_sound_outcome pr T (union pr k argue).
 Proof.
   intros Sound f. unfold union. destruct (argue false _) as [a0|] eqn:A; [|easy]. destruct (argue true _) as [b0|] eqn:B; [|easy]. intros H Framed.
-  apply Sound in A, B. eapply joined_spec in H as (a & b & -> & Step & TrueA & TrueB); [|apply Framed|apply A, half_framed, Framed|apply B, half_framed, Framed].
+  apply Sound in A, B. eapply in_common_lap_spec in H as (a & b & -> & Step & TrueA & TrueB); [|apply Framed|apply A, half_framed, Framed|apply B, half_framed, Framed].
   exact (united_true _ _ _ _ _ Step TrueA TrueB).
 Qed.

@@ -188,7 +188,7 @@ Definition flaw_for_all_time : option string :=
     or_else "the objective is not shown to be in its ranges";
   if bounds_only pr then None else flaw_in_convergence.
 
-Lemma scale_spec : Qeq_bool scale 1 || is_timeless = true -> T = period pr \/ is_autonomous pr.
+Lemma unscaled_or_autonomous : Qeq_bool scale 1 || is_timeless = true -> T = period pr \/ is_autonomous pr.
 Proof.
   intros [S%Qeq_bool_eq%Qeq_eqR|S]%orb_prop; [left; change (Q2R scale * worth (period_expr pr) = period pr); rewrite S, RMicromega.Q2R_1, worth_period; ring|right].
   unfold is_timeless, is_autonomous in *. destruct (jumps pr), (objective pr), (slots pr) as [|[d []] []]; try easy. repeat (split; [eauto|]). now apply forallb_forall.
@@ -242,7 +242,7 @@ Proof.
       split; [apply Low|apply High]; lia.
 Qed.
 
-Lemma radius_spec c : is_true_convergence pr T m K c -> has_radius_claimed c = true -> has_center pr T m K (radius cl).
+Lemma radius_claimed_spec c : is_true_convergence pr T m K c -> has_radius_claimed c = true -> has_center pr T m K (radius cl).
 Proof.
   pose proof (true_lap _ _ _ truth) as Hm. pose proof (has_numeral (radius cl)) as Has. intros [_ _ Center Slabs] [[H|H]%orb_prop|H]%orb_prop; [eauto| |].
   - destruct (tube_slabs c); [|easy]. eapply center_of_slabs; eauto.
@@ -256,7 +256,7 @@ Proof.
   unfold flaw_in_convergence. destruct (converging f) as [c|] eqn:C; [|easy]. apply (true_convergence _ _ _ truth) in C; [|easy]. pose proof (true_lap _ _ _ truth) as Hm. cbv zeta in *.
   destruct (implb _ _) eqn:Logs; [|easy]. destruct (_ && _) eqn:Factor; [|easy]. destruct (has_radius_claimed c) eqn:Radius; [intros _|easy].
   apply andb_prop in Factor as [Below%negb_true_iff%is_below_1 Factor]. destruct (shrinks_in_spec _ _ _ _ Factor (has_numeral _)) as (q & Shrinks & Q0 & Power).
-  apply (true_shrinking _ _ _ _ _ C), shrinking_over_laps in Shrinks as (gap & Gap & Shrinks); try easy. apply (radius_spec _ C), center_over_laps in Radius as [center Near]; try easy.
+  apply (true_shrinking _ _ _ _ _ C), shrinking_over_laps in Shrinks as (gap & Gap & Shrinks); try easy. apply (radius_claimed_spec _ C), center_over_laps in Radius as [center Near]; try easy.
   split; [easy|]. exists center, gap. split; [intros p Hp; apply (gap_in_logarithms _ _ _ _ (Gap p Hp)); now destruct (in_logarithms c)|].
   intros p w kick Hp Hw. set (V := world_of p w kick). assert (Allowed : is_allowed pr V) by now split. split; cbv zeta.
   - intros y k s Hs. rewrite claimed_lap_start, euclidean_norm. apply (Near V); easy || lia.
@@ -276,7 +276,7 @@ Proof.
   unfold flaw_for_all_time. intros Second Endless (Posed & HT & _) Truth. destruct (_ || is_timeless) eqn:Unit; [|easy]. destruct (has_matching_objective _ _) eqn:Matching; [|easy].
   destruct has_right_periods eqn:Periods; [|easy]. destruct (is_at_most _ (Number _)) eqn:Entry; [|easy]. destruct (flaw_in_ranges _ _) eqn:Ranges; [easy|].
   destruct (if settle_by pr is Some _ then _ else _) eqn:Deadline; [|easy]. destruct (if objective_ranges cl is Some (_, _) then _ else _) eqn:Score; [|easy]. intros Converges.
-  apply scale_spec in Unit. apply periods_spec in Periods as (Whole & Hr & Lap). apply at_most_spec in Entry. rewrite worth_entry in Entry.
+  apply unscaled_or_autonomous in Unit. apply periods_spec in Periods as (Whole & Hr & Lap). apply at_most_spec in Entry. rewrite worth_entry in Entry.
   do 2 (split; [easy|]). exists (lap_time T m K). split; [split; [now apply lap_time_nonneg|easy]|]. rewrite Second.
   split; [intros [|]; [easy|]; destruct Unit as [<-|]; [now exists (K * m)%nat|easy]|]. split.
   - intros p w kick Hp Hw. now apply (bounded_spec Endless HT Truth Ranges Hr Lap (world_of p w kick)).

@@ -33,13 +33,11 @@ Definition is_fenced (F : list fence) e (upper : bool) level :=
 
 Definition box_within Sight F := variable_box pr Sight (cut_box pr F (quick_box pr (sight_tube Sight))).
 
-Definition shows_bounds Sight F (bounds : list limits) := let box := box_within Sight F in
-  forallb (fun b => let t := term_of (limited b) in
-    let side upper level := if level is Some e then is_fenced F (limited b) upper e || keeps_to Sight box t upper (iworth e) else true in
-    (passes_on 0 (fun _ => true) t box || (if band_of Sight t true then true else false) || passes_on 10 (fun _ => true) t box) &&
-    side false (lowest b) && side true (highest b)) bounds.
-
-Definition all_show (l : list (shot * list fence)) bounds := forallb (fun sF => shows_bounds (view (fst sF)) (snd sF) bounds) l.
+(** [box] holds the variables. *)
+Definition shows_bound Sight F box (b : limits) := let t := term_of (limited b) in
+  let side upper level := if level is Some e then is_fenced F (limited b) upper e || keeps_to Sight box t upper (iworth e) else true in
+  (passes_on 0 (fun _ => true) t box || (if band_of Sight t true then true else false) || passes_on 10 (fun _ => true) t box) &&
+  side false (lowest b) && side true (highest b).
 
 (** A number that is at least the band, and little more. *)
 Definition band_top B : iv :=
@@ -48,6 +46,9 @@ Definition band_top B : iv :=
 
 Definition tight_range Sight t : iv :=
   let top upper := if bands_of Sight t upper is B :: _ then band_top B else anything in hull (- top false) (top true).
+
+(** The states' ranges within the fences, about as tight as they can be. *)
+Definition tight_box Sight F := let X := quick_box pr (sight_tube Sight) in cut_box pr F (tab n (fun i => meet (iv_at X i) (tight_range Sight (Leaf (State i))))).
 End Checks.
 
 Section Bounds.
@@ -100,10 +101,9 @@ Proof.
   eapply band_below_spec in H; [|enclose|exact I]. lra.
 Qed.
 
-Theorem shows_bounds_spec F bounds : is_seen -> behind pr F z -> shows_bounds pr Sight F bounds = true -> meets v bounds.
+Theorem shows_bound_spec F box b : is_seen -> behind pr F z -> (forall y, has (box y) (v y)) -> shows_bound pr Sight F box b = true -> meets v [b].
 Proof.
-  intros Seen Behind. pose proof (box_within_spec F Seen Behind) as Box. unfold shows_bounds. generalize dependent (box_within pr Sight F). generalize 10%nat. intros h box Box H b Hb.
-  apply (proj1 (forallb_forall _ _) H) in Hb as [[Def Low]%andb_prop High]%andb_prop. clear H. split.
+  intros Seen Behind Box. unfold shows_bound. generalize 10%nat. intros h [[Def Low]%andb_prop High]%andb_prop _ [<-|[]]. split.
   - apply valid_defined. apply orb_prop in Def as [[D|D]%orb_prop|D]; try (now apply (passes_on_spec _ _ v _ _ D)).
     destruct (band_of _ _ _ _) eqn:B; [|easy]. now apply (band_of_spec _ _ _ Seen B).
   - assert (Side : forall upper e, is_fenced F (limited b) upper e || keeps_to pr Sight box (term_of (limited b)) upper (iworth e) = true -> polarity upper * (value v (limited b) - worth e) <= 0).
@@ -121,15 +121,13 @@ Proof.
     apply (band_below_spec _ _ _ (has_point _) _ _ Below), H, in_eq. }
   destruct (Top false) as (a & A & ?), (Top true) as (b & B & ?). apply (has_between _ (- a) b); [now apply has_hull_l, has_neg|now apply has_hull_r|simpl in *; lra].
 Qed.
-End Bounds.
 
-Lemma glimpse_meets E l Also y t k bounds : is_proper E -> glimpsed E l Also y t k -> let M := machine_of (the_problem E) (the_span E) in let V := the_world E in
-  (forall s F, In (s, F) l -> Also s -> shows_bounds (the_problem E) (view s) F bounds = true) -> meets (seen M V t (staged M V t (y t) k) (noise_at V t)) bounds.
+Lemma tight_box_spec F : is_seen -> behind pr F z -> in_state_box pr (tight_box pr Sight F) z.
 Proof.
-  intros [_ Allowed] (_ & s & F & X & I & A & Inputs & Sees & Behind) M V H. unfold seen. fold M in Inputs. rewrite Inputs. eapply (shows_bounds_spec E X); eauto.
-  split; [easy|]. split; [apply Allowed|now apply sound_noise].
+  intros Seen. apply cut_box_spec. intros i Hi. unfold iv_at at 1. rewrite nth_tab by easy. apply has_meet; [exact (sees_box _ _ _ _ _ (proj1 Seen) i Hi)|].
+  rewrite <- (trimmed_in n z i Hi). exact (tight_range_spec (Leaf (State i)) Seen).
 Qed.
 
-Lemma glimpse_shown E l Also y t k bounds : is_proper E -> glimpsed E l Also y t k -> all_show (the_problem E) l bounds = true ->
-  let M := machine_of (the_problem E) (the_span E) in let V := the_world E in meets (seen M V t (staged M V t (y t) k) (noise_at V t)) bounds.
-Proof. intros P G H. apply (glimpse_meets _ _ _ _ _ _ _ P G). intros s F I _. exact (proj1 (forallb_forall _ _) H _ I). Qed.
+Lemma tight_variables_spec F : is_seen -> behind pr F z -> forall y, has (variable_box pr Sight (tight_box pr Sight F) y) (v y).
+Proof. intros Seen B. pose proof Seen as (Sees & Hp & Hw). eapply variable_box_spec; [apply Sees|apply Sees|now apply tight_box_spec|easy..]. Qed.
+End Bounds.

@@ -1,35 +1,25 @@
-(** Rule [polynomial] for all time. *)
+(** The findings of rule [polynomial] for all time. *)
 
-From Coq Require Import Qround Nnat.
-From Tubecert Require Export Radius Funnel.
+From Coq Require Nnat.
+From Tubecert Require Export Contraction Fractions Lookouts Radius Funnel.
 
 Record endless_proof := { the_entry : entry_proof; the_funnel : option funnel; the_cycle : loop }.
 
-Definition one_sided (bounds : list limits) :=
-  flat_map (fun b => [{| limited := limited b; lowest := lowest b; highest := None |}; {| limited := limited b; lowest := None; highest := highest b |}]) bounds.
+(** A flow ends at a later fraction of its segment, or else at the segment's end. *)
+Definition slab_of pr (sF : shot * list fence) : slab := let a := leaves_at (fst sF) in let b := arrives_at (fst sF) in
+  {| slab_from := share a; slab_to := if (turn b =? turn a)%nat && (Places.index b =? Places.index a)%nat then share b else 1%float; slab_box := tight_box pr (view (fst sF)) (snd sF) |}.
 
-Lemma one_sided_spec v bounds : (forall b, In b (one_sided bounds) -> meets v [b]) -> meets v bounds.
-Proof.
-  intros H b Hb. edestruct H as (D & L & _); [apply in_flat_map; exists b; split; [easy|now left]|now left|].
-  edestruct H as (_ & _ & U); [apply in_flat_map; exists b; split; [easy|right; now left]|now left|]. easy.
-Qed.
-
-Definition scaled_period pr (scale : Q) := Binary Times (Number {| spelling := "scale"; exactly := scale |}) (period_expr pr).
+Definition slabs_in pr (l : list (shot * list fence)) (j g : nat) :=
+  map (slab_of pr) (filter (fun sF => is_flow (spot (fst sF)) && (turn (leaves_at (fst sF)) =? j)%nat && (Places.index (leaves_at (fst sF)) =? g)%nat) l).
 
 Section Endless.
-Variables (pr : problem) (cl : claim) (scale : Q) (pf : endless_proof).
-Notation span := (scaled_period pr scale).
+Variables (pr : problem) (span : expr) (pf : endless_proof).
 Notation n := (states pr).
 Notation M := (machine_of pr span).
 Notation T := (turn_time M).
 Notation cycle := (the_cycle pf).
 
-Definition at_all_times := as_limits (ranges cl) ++ safe pr.
-Definition once_settled := as_limits (cycle_ranges cl) ++ target pr.
-Definition turns_later (k : N) := Binary Times (Number {| spelling := "k"; exactly := inject_Z (Z.of_N k) * scale |}) (period_expr pr).
-
-Definition is_timeless := if jumps pr is [] then if objective pr is None then if slots pr is [(_, [])] then
-  forallb (only (fun x => if x is Time then false else true)) (dynamics pr ++ map limited (safe pr ++ target pr)) else false else false else false.
+Definition turns_later (k : N) := Binary Times (literal "k" (Z.of_N k)) span.
 
 (** The loop that the routes join. *)
 Definition outer_loop := if the_funnel pf is Some f then funnel_loop f else cycle.
@@ -41,56 +31,50 @@ Proof. intros Good Hp. apply (whole_cell_spec _ _ Good _ _ _ Hp (constant_cube _
 Section Findings.
 Variables (times : timetable) (paths : list path) (outer_shots cycle_shots : list shot) (m : nat).
 
-Definition route_survey P := survey pr (initial_fences pr) (path_shots P).
-Definition outer_fences := let F := fold_right (fun P F => shared F (snd (route_survey P))) (all_fences pr) paths in lasting_fences pr (S (length F)) F outer_shots.
+Definition outer_fences := let F := fold_right (fun P F => shared F (snd (route_survey pr P))) (all_fences pr) paths in lasting_fences pr (S (length F)) F outer_shots.
 Definition cycle_fences := lasting_fences pr (S (length outer_fences)) outer_fences cycle_shots.
 Definition longest_route := list_max (map (fun P => turn (path_end P)) paths).
 Definition turns_after (laps : N) := (N.of_nat longest_route + laps * N.of_nat m)%N.
-Definition entry_turns := turns_after (if the_funnel pf is Some f then funnel_laps f else 0%N).
-Definition laps_claimed := Z.to_N (Qfloor (exactly (periods cl) / (inject_Z (Z.of_nat m) * scale))).
+Definition laps_to_cycle := if the_funnel pf is Some f then funnel_laps f else 0%N.
+Definition entry_turns := turns_after laps_to_cycle.
 
-Definition meets_deadline (routes : list (list (shot * list fence))) outer (e : expr) :=
-  is_at_most (turns_later entry_turns) e ||
-  forallb (forallb (fun sF => is_positive (iworth e - finish (spot (fst sF))) || shows_bounds pr (view (fst sF)) (snd sF) (target pr))) routes &&
-  let laps := Z.to_N (whole_part ((middle (iworth e / turn_range times) - float_of_nat longest_route) / float_of_nat m + 0x1p-30)) in
-  forallb (fun b => all_show pr outer [b] ||
-    if the_funnel pf is Some f then is_at_most (turns_later (turns_after laps)) e && keeps_near pr (funnel_loop f) outer_shots cycle_shots laps b else false) (one_sided (target pr)).
+Definition unfinished_at (time : expr) (l : list (shot * list fence)) := let Time := iworth time in filter (fun sF => negb (is_positive (Time - finish (spot (fst sF))))) l.
 
-Definition flaw_in_claim : option string :=
-  let routes := map (fun P => fst (route_survey P)) paths in
-  let outer := fst (survey pr outer_fences outer_shots) in let late := fst (survey pr cycle_fences cycle_shots) in
-  let r := laps_claimed in let periods_given := Qnum (Qred (exactly (periods cl))) in
-  ensure forallb (fun P => let k := turn (path_end P) in is_turn_start k (path_end P) && (k mod m =? 0)%nat) paths or_else "a route does not end after whole laps";
-  ensure (0 <? periods_given)%Z && Qeq_bool (exactly (periods cl)) (inject_Z periods_given) &&
-    Qeq_bool (exactly (periods cl)) (inject_Z (Z.of_N r) * (inject_Z (Z.of_nat m) * scale)) && (if objective pr then r =? 1 else true)%N or_else "`periods` is not the cycle's";
-  ensure is_at_most (turns_later entry_turns) (Number (entry_time cl)) or_else "`entry_time` is too early";
-  ensure forallb (fun l => all_show pr l at_all_times) (outer :: routes) or_else "a range or a safe bound is not shown";
-  ensure all_show pr late once_settled or_else "a range on the cycle or a target is not shown";
-  ensure (if settle_by pr is Some e then meets_deadline routes outer e else true) or_else "the target is not shown by the deadline";
-  ensure (if objective_ranges cl is Some (first, later) then forallb (fun P => achieves pr span times first 1 (path_shots P)) paths && achieves pr span times later m cycle_shots else true)
-    or_else "the objective is not shown to be in its ranges";
-  ensure bounds_only pr || is_gapped cycle && negb (Qle_bool 1 (exactly (contraction cl))) && is_le (ipow (point (shrinkage cycle)) (Z.of_N r)) (inumeral (contraction cl))
-    or_else "`contraction` is too small, or not below 1";
-  ensure bounds_only pr || has_radius pr (inumeral (radius cl)) late or_else "`radius` is too small";
-  None.
+(** The routes keep the bound from [time] on. The outer loop keeps it too, or has by then drawn solutions near enough to the cycle. *)
+Definition keeps_from (routes : list (shot * list fence)) (outer : list lookout) (time : expr) (b : limits) :=
+  all_show pr (lookouts_of pr (unfinished_at time routes)) b && (all_show pr outer b ||
+    let laps := Z.to_N (whole_part ((middle (iworth time / turn_range times) - float_of_nat longest_route) / float_of_nat m + 0x1p-30)) in
+    if the_funnel pf is Some f then is_at_most (turns_later (turns_after laps)) time && keeps_near pr (funnel_loop f) outer_shots cycle_shots laps b else false).
+
+Definition endless_findings : findings :=
+  let routes := map (fun P => fst (route_survey pr P)) paths in let late := fst (survey pr cycle_fences cycle_shots) in
+  let outer := lookouts_of pr (fst (survey pr outer_fences outer_shots)) in let all := outer ++ lookouts_of pr (concat routes) in let on_cycle := lookouts_of pr late in
+  let first := first_ranges pr times routes in let later := score_ranges pr times m late in
+  {| lap_periods := m; entry_laps := (N.of_nat (longest_route / m) + laps_to_cycle)%N; always_box := all_boxes pr all; late_box := all_boxes pr on_cycle;
+     keeps := fun W b => match W with Always => all_show pr all b | Late => all_show pr on_cycle b | From time => keeps_from (concat routes) outer time b end;
+     first_score := are_on_side first; later_score := are_on_side later;
+     converging := require is_gapped cycle;
+       Some {| in_logarithms := false; shrinks_by := float_le (shrinkage cycle); stays_within := fun Radius => has_radius pr Radius late;
+               tube_slabs := Some {| slab_edges := edges_of pr span; slabs_at := slabs_in pr late |} |} |}.
 End Findings.
 
 Definition outer_lap times (cycle_lap : list shot * nat) : option (list shot) :=
   if the_funnel pf is Some f then do (shots, m) <- lap_of_loop pr times loop_cell (funnel_loop f); require (m =? snd cycle_lap)%nat && leads_to_cycle pr f cycle; Some shots
   else Some (fst cycle_lap).
 
-Definition flaw_endless : option string := timetable_for pr span (map limited (at_all_times ++ once_settled)) (fun times =>
-  ensure negb (is_version_1 pr) && (if horizon pr then false else true) && (Qeq_bool scale 1 || is_timeless) or_else "the scale is not 1, and the problem is not autonomous";
-  ensure has_matching_objective pr (objective_ranges cl) or_else "the claim and the problem do not agree on having an objective";
+Definition polynomial_for_ever : outcome := with_timetable pr span (fun times =>
   if lap_of_loop pr times loop_cell cycle is Some lap then
     if outer_lap times lap is Some outer then
-      if paths_of pr times (the_entry pf) (Some (loop_start outer_loop)) is Some paths then flaw_in_claim times paths outer (fst lap) (snd lap)
-      else Some "the routes are not shown to lead from the initial set"
-    else Some "the funnel is not shown to lead into the cycle"
-  else Some "the cycle is not shown to hold its solutions").
+      if paths_of pr times (the_entry pf) (Some (loop_start outer_loop)) is Some paths then
+        demand (0 <? snd lap)%nat && forallb (fun P => let k := turn (path_end P) in is_turn_start k (path_end P) && (k mod snd lap =? 0)%nat) paths
+          or_else "a route does not end after whole laps";
+        Found (screened pr span (endless_findings times paths outer (fst lap) (snd lap)))
+      else Flawed "the routes are not shown to lead from the initial set"
+    else Flawed "the funnel is not shown to lead into the cycle"
+  else Flawed "the cycle is not shown to hold its solutions").
 
 Lemma worth_turns k : worth (turns_later k) = INR (N.to_nat k) * T.
-Proof. change (Q2R (inject_Z (Z.of_N k) * scale) * worth (period_expr pr) = INR (N.to_nat k) * (Q2R scale * worth (period_expr pr))). rewrite Q2R_mult, whole_value, INR_IZR_INZ, N_nat_Z. ring. Qed.
+Proof. now rewrite INR_IZR_INZ, N_nat_Z, <- whole_value. Qed.
 
 Section Paths.
 Variables (times : timetable) (edge : nat -> R) (paths : list path) (outer_shots cycle_shots : list shot) (m : nat) (V : world).
@@ -119,21 +103,25 @@ Proof.
   split; [easy|]. intros ? [= <-]. easy.
 Qed.
 
+Lemma longest_in_laps : (longest_route paths = longest_route paths / m * m)%nat.
+Proof.
+  destruct (lap_facts _ _ _ _ _ _ (proj1 loops_spec)) as [Hm _]. rewrite Nat.mul_comm. apply Nat.div_exact; [lia|]. pose proof (ends_checked ok) as Ends.
+  unfold longest_route. clear - Ends Hm. induction paths as [|P l IH]; [apply Nat.mod_0_l; lia|]. cbn [map list_max fold_right]. apply Nat.max_case; [|apply IH; auto using in_cons].
+  now destruct (andb_prop _ _ (Ends P (in_eq _ _))) as [_ ?%Nat.eqb_eq].
+Qed.
+
 (** A path takes some route, which joins the outer loop after [J] periods, and is in the cycle from the entry on. *)
 Lemma journey y : travels M V 0 y -> is_start pr (y 0) -> exists P J laps, In P paths /\ takes_path E (turn_start 0) y P /\ (longest_route paths = J + laps * m)%nat /\
-  (forall t k, 0 <= t < INR J * T -> glimpsed E (fst (route_survey P)) (fun s => exists b, has (finish (spot s)) b /\ t <= b) y t k) /\
+  (forall t k, 0 <= t < INR J * T -> glimpsed E (fst (route_survey pr P)) (fun s => exists b, has (finish (spot s)) b /\ t <= b) y t k) /\
   (forall t k, INR J * T <= t -> glimpsed E outer (fun _ => True) y t k) /\ inside_from E x outer_loop (longest_route paths) y /\
   inside_from E x cycle K y /\ behind pr (cycle_fences paths outer_shots cycle_shots) (y (INR K * T)).
 Proof.
   intros Hy Start. destruct loops_spec as (Cycle & Outer & Funnel), ok as [Proper _ _ Paths Ends], (paths_spec E _ _ _ y Proper Paths Hy Start) as (Good & P & I & Takes & Joins).
-  destruct (andb_prop _ _ (Ends P I)) as [Stop Whole%Nat.eqb_eq], (path_glimpses E _ y P _ Proper Good Takes Stop Hy Start) as (At & Behind & Early). specialize (Joins _ eq_refl). rewrite At in Joins.
+  destruct (andb_prop _ _ (Ends P I)) as [Stop Whole%Nat.eqb_eq], (path_glimpses E _ y P _ Proper Good Takes Stop Hy Start) as (At & Behind & _ & Early). specialize (Joins _ eq_refl). rewrite At in Joins.
   set (J := turn (path_end P)) in *. destruct (lap_facts _ _ _ _ _ _ Outer) as (Hm & _ & HQ & _).
   assert (exists laps, longest_route paths = J + laps * m)%nat as [laps Longest].
   { assert (Le : (J <= longest_route paths)%nat) by (apply (proj1 (Forall_forall _ _) (proj1 (list_max_le _ _) (le_n _))), (in_map (fun P => turn (path_end P))), I).
-    assert (Mod : (longest_route paths mod m = 0)%nat).
-    { unfold longest_route. clear - Ends Hm. induction paths as [|P l IH]; [apply Nat.mod_0_l; lia|]. cbn [map list_max fold_right]. apply Nat.max_case; [|apply IH; auto using in_cons].
-      now destruct (andb_prop _ _ (Ends P (in_eq _ _))) as [_ ?%Nat.eqb_eq]. }
-    apply Nat.mod_divides in Whole as [a A], Mod as [b B]; try lia. exists (b - a)%nat. nia. }
+    apply Nat.mod_divides in Whole as [a A]; [|lia]. pose proof longest_in_laps. exists (longest_route paths / m - a)%nat. nia. }
   assert (In0 : inside_from E x outer_loop J y).
   { split; [apply (travels_later _ _ _ _ _ Hy)|now apply fits_norm]. apply Rmult_le_pos; [apply pos_INR|apply Rlt_le, (turn_positive _ _ _ (proj1 Proper))]. }
   unfold outer_fences in *. set (F0 := fold_right _ _ paths) in *. destruct (lasting_spec pr outer_shots (S (length F0)) F0) as [Sub Lasts].
@@ -141,148 +129,144 @@ Proof.
   { apply (behind_incl _ _ _ _ Behind), (incl_tran Sub). unfold F0. clear - I. induction paths as [|P' l IH]; [easy|]. destruct I as [->|]; [apply shared_spec|eapply incl_tran; [apply incl_filter|auto]]. }
   exists P, J, laps. do 4 (split; [easy|]). split; [intros t k; now apply (loop_glimpses E _ _ _ _ _ Proper Outer)|].
   assert (In1 : inside_from E x outer_loop (longest_route paths) y) by (rewrite Longest; now apply (later_laps_in E _ _ _ _ _ Proper Outer)). split; [easy|].
-  unfold entry_turns, turns_after. rewrite N2Nat.inj_add, N2Nat.inj_mul, !Nat2N.id. split.
+  unfold entry_turns, turns_after, laps_to_cycle. rewrite Nnat.N2Nat.inj_add, Nnat.N2Nat.inj_mul, !Nnat.Nat2N.id. split.
   - unfold outer_loop in In1. destruct (the_funnel pf) as [f|]; [now apply (funnel_arrives E _ _ _ _ _ _ _ _ _ (Funnel _ eq_refl))|now rewrite Nat.add_0_r].
   - refine (behind_incl _ _ _ _ _ (proj1 (lasting_spec _ _ _ _))). rewrite Longest, <- Nat.add_assoc, <- Nat.mul_add_distr_r. now apply (guarded_laps E _ _ _ _ _ Proper Outer).
 Qed.
 
-Lemma cycle_glimpses y t k : travels M V 0 y -> is_start pr (y 0) -> INR K * T <= t -> glimpsed E late (fun _ => True) y t k.
+Notation routes := (concat (map (fun P => fst (route_survey pr P)) paths)).
+Notation is_path := (is_path pr span V).
+Notation moment y t k := (seen M V t (staged M V t (y t) k) (noise_at V t)).
+
+Lemma on_a_route P sF : In P paths -> In sF (fst (route_survey pr P)) -> In sF routes.
+Proof. intros I H. apply in_concat. eexists. split; [exact (in_map _ _ _ I)|exact H]. Qed.
+
+Lemma ever_watched y t k : is_path y -> 0 <= t -> is_sound M V t (y t) k /\ watched E (lookouts_of pr outer ++ lookouts_of pr routes) (moment y t k).
 Proof.
-  intros Hy Start. destruct (journey y Hy Start) as (_' & _J & _l & _ & _ & _ & _ & _ & _ & In & Behind).
-  apply (loop_glimpses E _ _ _ _ _ (setting_proper ok) (proj1 loops_spec)); try easy. apply lasting_spec.
+  intros [Hy Start] Ht. destruct (journey y Hy Start) as (P & J & _l & I & _ & _ & Early & Later & _).
+  destruct (Rlt_le_dec t (INR J * T)) as [L|L]; [pose proof (Early t k (conj Ht L)) as G|pose proof (Later t k L) as G]; (split; [apply G|]);
+    [eapply watched_among, incl_appr, incl_refl|eapply watched_among, incl_appl, incl_refl]; apply (glimpse_watched E _ _ _ _ _ _ (setting_proper ok) G); eauto using on_a_route.
 Qed.
 
-Lemma ever_glimpsed y t k : travels M V 0 y -> is_start pr (y 0) -> 0 <= t -> exists l Also, In l (outer :: map (fun P => fst (route_survey P)) paths) /\ glimpsed E l Also y t k.
+Lemma in_the_cycle y : is_path y -> inside_from E x cycle K y /\ behind pr (cycle_fences paths outer_shots cycle_shots) (y (INR K * T)).
+Proof. intros [Hy Start]. now destruct (journey y Hy Start) as (? & ? & ? & _ & _ & _ & _ & _ & _ & ?). Qed.
+
+Lemma late_watched y t k : is_path y -> INR K * T <= t -> watched E (lookouts_of pr late) (moment y t k).
 Proof.
-  intros Hy Start Ht. destruct (journey y Hy Start) as (P & J & _l & I & _ & _ & Early & Later & _).
-  destruct (Rlt_le_dec t (INR J * T)); eexists _, _; (split; [|eauto]); [right; now apply (in_map (fun P => fst (route_survey P)))|now left].
+  intros [In Behind]%in_the_cycle Ht. eapply (glimpse_watched E late); [apply ok| |easy].
+  apply (loop_glimpses E _ _ _ _ _ (setting_proper ok) (proj1 loops_spec) _ K); try easy. apply lasting_spec.
 Qed.
 
-Lemma deadline_spec e y t k : meets_deadline times paths outer_shots cycle_shots m (map (fun P => fst (route_survey P)) paths) outer e = true -> all_show pr late once_settled = true ->
-  travels M V 0 y -> is_start pr (y 0) -> 0 <= t -> worth e <= t -> meets (seen M V t (staged M V t (y t) k) (noise_at V t)) (target pr).
+(** Lap [j] of the cycle. *)
+Lemma late_lap y j : is_path y -> travels M V (INR (K + j * m) * T) y /\ (forall sF, In sF late -> guarded_by E (K + j * m) y sF) /\
+  exists c', chained times (turn_start 0) (map fst late) c' /\ elapsed M edge (turn_start 0) = 0 /\ elapsed M edge c' = INR m * T.
 Proof.
-  pose proof (setting_proper ok) as Proper. intros [Entry%at_most_spec|[Routes Loop]%andb_prop]%orb_prop Settled Hy Start T0 Ht.
-  { rewrite worth_turns in Entry. exact (proj2 (meets_split _ _ _ (glimpse_shown E _ _ _ _ _ _ Proper (cycle_glimpses y t k Hy Start ltac:(lra)) Settled))). }
+  intros [In Behind]%in_the_cycle. pose proof (setting_proper ok) as Proper. destruct loops_spec as [Cycle _]. split; [apply (later_laps_in E _ _ _ _ _ Proper Cycle _ _ j In)|].
+  split; [exact (proj2 (guarded_laps E _ _ _ _ _ Proper Cycle _ K _ j (proj2 (lasting_spec _ _ _ _)) In Behind))|].
+  destruct (lap_facts _ _ _ _ _ _ Cycle) as (_ & _ & _ & (c' & Chain & Stop) & _). exists c'. rewrite survey_shots. split; [easy|].
+  pose proof (instant_start _ _ _ (proj1 Proper) 0 0) as A. pose proof (proj1 (turn_start_spec _ _ _ (proj1 Proper) 0 _ _ Stop)) as B.
+  unfold instant in A, B. cbn [the_problem the_span the_edges Nat.add] in A, B. change (INR 0) with 0 in A, B. lra.
+Qed.
+
+Lemma keeps_from_spec time b y t k : keeps_from times paths outer_shots cycle_shots m routes (lookouts_of pr outer) time b = true ->
+  is_path y -> 0 <= t -> worth time <= t -> meets (moment y t k) [b].
+Proof.
+  pose proof (setting_proper ok) as Proper. intros [Routes Loop]%andb_prop [Hy Start] T0 Ht.
   destruct (journey y Hy Start) as (P & J & _l & I & _ & _ & Early & Later & In1 & _). destruct (Rlt_le_dec t (INR J * T)) as [L|L].
-  - apply (glimpse_meets E _ _ _ _ _ _ Proper (Early t k (conj T0 L))). intros s F Is (b & Finish & Le). apply (in_map (fun P => fst (route_survey P))), (proj1 (forallb_forall _ _) Routes) in I.
-    apply (proj1 (forallb_forall _ _) I), orb_prop in Is as [Is|]; [|easy]. cbn [fst] in Is. learn Is. lra.
-  - apply one_sided_spec. intros b Hb. cbv zeta in Loop. apply (proj1 (forallb_forall _ _) Loop), orb_prop in Hb as [Shown|Near]; [exact (glimpse_shown E _ _ _ _ _ _ Proper (Later t k L) Shown)|].
-    pose proof (proj2 (proj2 loops_spec)) as Funnel. unfold outer_loop in In1. destruct (the_funnel pf) as [f|]; [|easy]. apply andb_prop in Near as [Time%at_most_spec Near].
-    apply (keeps_near_spec E _ _ _ _ _ _ _ _ _ _ _ _ _ (Funnel _ eq_refl) In1 Near). unfold turns_after in Time. rewrite worth_turns, N2Nat.inj_add, N2Nat.inj_mul, !Nat2N.id in Time. exact (Rle_trans _ _ _ Time Ht).
+  - apply (all_show_spec E _ _ _ Routes), (glimpse_watched E _ _ _ _ _ _ Proper (Early t k (conj T0 L))). intros s F Is (a & Finish & Le).
+    apply filter_In. split; [eauto using on_a_route|]. apply negb_true_iff, not_true_is_false. cbn [fst]. intros Past. learn Past. lra.
+  - apply orb_prop in Loop as [Shown|Near]; [now apply (all_show_spec E _ _ _ Shown), (glimpse_watched E _ _ _ _ _ _ Proper (Later t k L))|].
+    pose proof (proj2 (proj2 loops_spec)) as Funnel. unfold outer_loop in In1. cbv zeta in Near. destruct (the_funnel pf) as [f|]; [|easy]. apply andb_prop in Near as [Time%at_most_spec Near].
+    apply (keeps_near_spec E _ _ _ _ _ _ _ _ _ _ _ _ _ (Funnel _ eq_refl) In1 Near). unfold turns_after in Time. rewrite worth_turns, Nnat.N2Nat.inj_add, Nnat.N2Nat.inj_mul, !Nnat.Nat2N.id in Time.
+    exact (Rle_trans _ _ _ Time Ht).
 Qed.
 
-Hypotheses (faithful : is_faithful pr span times) (endless : horizon pr = None).
-Notation runs := (runs pr (unknown_values V) (noise_at V) (kick_at V)).
-
-Lemma ever_covers a b : 0 <= a -> all_covered pr span a b.
-Proof. intros Ha t Ht. split; [lra|easy]. Qed.
-
-Lemma entry_after_0 : 0 <= INR K * T.
-Proof. apply Rmult_le_pos; [apply pos_INR|apply Rlt_le, (turn_positive _ _ _ (proj1 (setting_proper ok)))]. Qed.
-
-Lemma ever_sound y t k : travels M V 0 y -> is_start pr (y 0) -> 0 <= t -> is_sound M V t (y t) k.
-Proof. intros Hy Start Ht. now destruct (ever_glimpsed y t k Hy Start Ht) as (? & ? & _ & ? & _). Qed.
-
-Lemma path_of z b : 0 <= b -> runs z b -> let y := trajectory M V 0 (z 0) in travels M V 0 y /\ is_start pr (y 0) /\ forall t, 0 <= t <= b -> veq n (y t) (z t).
-Proof. intros B. apply (runs_as_path pr span times V faithful (proj2 (setting_proper ok)) z b B (ever_covers _ _ (Rle_refl 0))). intros. now apply ever_sound. Qed.
-
-Lemma endless_path z : (forall b, runs z b) -> exists y, travels M V 0 y /\ is_start pr (y 0) /\ forall t, 0 <= t -> veq n (y t) (z t).
+Lemma late_slabs y lap j g s : is_path y -> (j < m)%nat -> (g < length (segments times))%nat -> 0 <= s < 1 ->
+  let t := INR (K + lap * m) * T + fraction_time M edge j g s in in_slabs n (slabs_in pr late j g) s (landed M V t (y t)).
 Proof.
-  intros H. destruct (path_of z 0 (Rle_refl 0) (H 0)) as (Hy & Start & _). eexists. split; [exact Hy|]. split; [easy|]. intros t Ht. apply (path_of z t Ht (H t)). lra.
-Qed.
-
-Theorem claim_bounded r : forallb (is_known pr span) (map limited (at_all_times ++ once_settled)) = true ->
-  forallb (fun l => all_show pr l at_all_times) (outer :: map (fun P => fst (route_survey P)) paths) = true -> all_show pr late once_settled = true ->
-  (if settle_by pr is Some e then meets_deadline times paths outer_shots cycle_shots m (map (fun P => fst (route_survey P)) paths) outer e else true) = true ->
-  has_matching_objective pr (objective_ranges cl) = true -> periods cl * period pr = INR r * (INR m * T) -> (objective pr <> None -> r = 1%nat /\ T = period pr) ->
-  (if objective_ranges cl is Some (first, later) then forallb (fun P => achieves pr span times first 1 (path_shots P)) paths && achieves pr span times later m cycle_shots else true) = true ->
-  stays_bounded pr (unknown_values V) (noise_at V) (kick_at V) cl (INR K * T).
-Proof.
-  intros Known Always Settled Deadline Matching Lap Plain Achieves. pose proof (setting_proper ok) as Proper. pose proof entry_after_0 as E0. pose proof (turn_positive _ _ _ (proj1 Proper)) as HT.
-  assert (Meets := fun t k a b l (I : incl l _) (T0 : 0 <= t) => meets_known pr span times V faithful t k a b l (known_part _ _ _ _ Known I) (ever_covers t (t + 1) T0 t ltac:(lra))). split.
-  - intros z Hz. destruct (trajectory_spec M V 0 z (machine_fair _ _ _ _ faithful (proj2 Proper)) (Rle_refl 0)) as [At Hy]. exists (trajectory M V 0 z). split; [easy|]. rewrite <- At in Hz.
-    split; [easy|]. apply (sound_obeys pr span times V faithful); [apply ever_covers; lra|easy|]. intros. now apply ever_sound.
-  - intros z t k Ht (Hy & Start & Same)%path_of; [|easy]. apply (meets_split (variables pr _ t (stage pr _ _ t (z t) k) _)). destruct (ever_glimpsed _ t k Hy Start Ht) as (l & Also & I & G).
-    eapply Meets, (glimpse_shown E _ _ _ _ _ _ Proper G (proj1 (forallb_forall _ _) Always _ I)); [now apply incl_appl|easy|apply Same; lra].
-  - intros z t k Ht (Hy & Start & Same)%path_of; [|lra]. apply (meets_split (variables pr _ t (stage pr _ _ t (z t) k) _)).
-    eapply Meets, (glimpse_shown E _ _ _ _ _ _ Proper (cycle_glimpses _ t k Hy Start Ht) Settled); [now apply incl_appr|lra|apply Same; lra].
-  - intros e z t k Due T0 Ht (Hy & Start & Same)%path_of; [|easy]. rewrite Due in Deadline.
-    eapply Meets, (deadline_spec _ _ t k Deadline Settled Hy Start T0 Ht); [now apply incl_appr, incl_appr|easy|apply Same; lra].
-  - intros z (y & Hy & Start & Same)%endless_path. unfold has_matching_objective in Matching. destruct (objective pr) as [goal|] eqn:O, (objective_ranges cl) as [[first later]|]; try easy.
-    destruct (Plain ltac:(easy)) as [-> Unit]. rewrite Lap, <- Unit. change (INR 1) with 1. rewrite Rmult_1_l. apply andb_prop in Achieves as [First Later].
-    destruct (journey y Hy Start) as (P & _J & _l & I & (Chain & All & _) & _ & _ & _ & _ & In & _), loops_spec as [Cycle _], (lap_facts _ _ _ _ _ _ Cycle) as (Hm & _ & _ & (c' & Chain' & _) & _).
-    assert (Pos : forall j, 0 <= INR j * T) by (intros j; pose proof (pos_INR j); cbn in *; nra).
-    assert (A := achieves_spec E _ 1 0 y z _ _ Proper faithful (proj1 (forallb_forall _ _) First _ I) Chain (travels_later _ _ _ _ _ Hy (Pos _)) All (ever_covers _ _ (Pos _))
-      (fun t Ht => Same t (Rle_trans _ _ _ (Pos _) (proj1 Ht)))).
-    assert (B := fun j => let H := later_laps_in E _ _ _ _ _ Proper Cycle _ _ j In in achieves_spec E _ m _ y z _ _ Proper faithful Later Chain' (proj1 H)
-      (proj2 (proj2 (next_lap_in E _ _ _ _ _ Proper Cycle _ _ H))) (ever_covers _ _ (Pos _)) (fun t Ht => Same t (Rle_trans _ _ _ (Pos _) (proj1 Ht)))).
-    cbn [the_problem the_span the_world] in A, B. rewrite O in A, B. destruct goal as [e|goals]; split.
-    + change (INR 0) with 0 in A. change (INR (0 + 1)) with 1 in A. now rewrite Rmult_0_l, Rmult_1_l in A.
-    + intros j. specialize (B j). rewrite !plus_INR, mult_INR in B. rewrite S_INR. refine (eq_ind _ (fun P => P) B _ _). f_equal; ring.
-    + rewrite <- (Rmult_1_l T). exact (A 0%nat (le_n _)).
-    + intros j. rewrite <- Rmult_plus_distr_r, <- plus_INR. replace (K + S j)%nat with (K + j / m * m + S (j mod m))%nat by (pose proof (Nat.div_mod j m); lia). apply B, Nat.mod_upper_bound. lia.
-Qed.
-
-Theorem claim_converges r : is_gapped cycle = true -> (0 < r)%nat -> periods cl * period pr = INR r * (INR m * T) -> exact (shrinkage cycle) ^ r <= contraction cl ->
-  has_radius pr (inumeral (radius cl)) late = true -> converges pr (unknown_values V) (noise_at V) (kick_at V) cl (INR K * T)
-    (fun s => tube_center pr (inumeral (radius cl)) M edge late (s - INR (lap_of (INR m * T) s) * (INR m * T))) (norm_gap (qnorm n (stored_matrix x (gap_trees cycle)))).
-Proof.
-  intros Gapped R0%lt_0_INR Lap Factor Radius. pose proof (setting_proper ok) as Proper. destruct loops_spec as [Cycle _]. pose proof (loop_contracts E _ _ _ _ _ Proper Cycle K Gapped) as Contracts.
-  destruct (times_positive _ _ _ _ _ _ _ _ _ Contracts) as [Long E0]. cbn [the_problem the_span the_world] in Contracts, Long, E0. pose proof (proj1 (proj2 (proj2 (proj2 (proj2 (proj2 (lap_facts _ _ _ _ _ _ Cycle)))) Gapped))) as HP.
-  assert (Circles : forall y, travels M V 0 y -> is_start pr (y 0) -> inside_from E x cycle K y /\ behind pr (cycle_fences paths outer_shots cycle_shots) (y (INR K * T))).
-  { intros y Hy Start. now destruct (journey y Hy Start) as (? & ? & ? & _ & _ & _ & _ & _ & _ & ?). }
-  assert (Pos : forall k, 0 <= INR k * (INR r * (INR m * T))) by (intros k; apply Rmult_le_pos; [apply pos_INR|nra]). split; cbv zeta; rewrite Lap.
-  - intros z k s Hs Runs. set (t := _ + s) in *. specialize (Pos k). apply path_of in Runs as (Hy & Start & Same); [|unfold t; lra]. destruct (Circles _ Hy Start) as [In Behind].
-    destruct (lap_facts _ _ _ _ _ _ Cycle) as (_ & _ & _ & (c' & Chain & Stop) & _). pose proof (lap_of_bounds _ s Long (proj1 Hs)) as Phase. set (j := lap_of _ s) in *.
-    rewrite <- (survey_shots pr cycle_shots (cycle_fences paths outer_shots cycle_shots)) in Chain.
-    pose proof (radius_spec E _ _ _ _ _ _ _ (s - INR j * (INR m * T)) Proper (has_numeral _) Radius Chain
-      (proj2 (guarded_laps E _ _ _ _ _ Proper Cycle _ K _ (k * r + j) (proj2 (lasting_spec _ _ _ _)) In Behind))) as Near. cbv zeta in Near. cbn [the_problem the_span the_world the_edges] in Near.
-    replace (_ + (s - _)) with t in Near by (unfold t; rewrite !plus_INR, !mult_INR, plus_INR, mult_INR; ring). eapply Rle_trans, Near.
-    + right. rewrite euclidean_norm. apply norm2_ext. intros i Hi. f_equal. symmetry. apply (after_agrees pr span times V faithful); [apply (ever_covers t (t + 1))|apply Same|easy]; unfold t; lra.
-    + pose proof (instant_start _ _ _ (proj1 Proper) 0 0) as A. pose proof (proj1 (turn_start_spec _ _ _ (proj1 Proper) 0 _ _ Stop)) as B. unfold instant in A, B. cbn [the_problem the_span the_edges Nat.add] in A, B.
-      change (INR 0) with 0 in A, B. lra.
-  - intros y z k Ry Rz. split; [unfold norm_gap|now apply norm_gap_zero, qnorm_is_norm]. pose proof (Pos k). pose proof (Pos (S k)). apply path_of in Ry as (Hy & Sy & Ey), Rz as (Hz & Sz & Ez); try lra.
-    pose proof (laps_shrink _ _ _ _ _ _ _ _ _ Contracts _ _ (k * r) r (proj1 (Circles _ Hy Sy)) (proj1 (Circles _ Hz Sz))) as Shrinks.
-    replace (INR (k * r + r) * _) with (INR (S k) * (INR r * (INR m * T))) in Shrinks by (rewrite plus_INR, mult_INR, S_INR; ring). rewrite mult_INR, (Rmult_assoc (INR k)) in Shrinks.
-    assert (Order : INR k * (INR r * (INR m * T)) <= INR (S k) * (INR r * (INR m * T))) by (rewrite S_INR; nra).
-    erewrite !(qdist_ext HP (trajectory _ _ _ _ _)) in Shrinks by (apply Ey || apply Ez; lra). eapply Rle_trans; [exact Shrinks|]. apply Rmult_le_compat_r; [apply qnorm_nonneg|easy].
-  - intros Const. destruct (periodic_path _ _ _ _ _ _ _ _ _ Contracts Const) as (o & Ho & Repeats).
-    assert (Again : forall t i, INR K * T <= t -> (i < n)%nat -> o (t + INR r * (INR m * T)) i = o t i) by (intros t i Ht Hi; apply (repeats_later (fun t => o t i) (INR K * T)); [lra|intros; now apply Repeats|easy]).
-    exists o. split; [|split; [intros t Ht i; now apply Again|]].
-    + intros b. apply (sound_obeys pr span times V faithful); [now apply ever_covers|apply Ho|]. intros t k Ht. now apply (loop_glimpses E _ _ _ _ _ Proper Cycle [] K o t k (incl_nil_l _) Ho).
-    + intros z (y & Hy & Start & Same)%endless_path. assert (Limit : each_state pr (fun i => is_lim (fun t => z t i - o t i) p_infty 0)).
-      { intros i Hi. eapply is_lim_ext_loc, (gap_vanishes _ _ _ _ _ _ _ _ _ Contracts y o i (proj1 (Circles _ Hy Start)) Ho Hi). exists 0. intros t Ht. now rewrite Same by (easy || lra). }
-      split; [easy|]. intros Rep t Ht i Hi. apply Rminus_diag_uniq, (repeating_limit (fun t => z t i - o t i) (INR K * T) (INR r * (INR m * T))); auto; [nra|].
-      intros s Hs. now rewrite Again, (Rep s Hs i Hi).
+  intros (_ & Guarded & c' & Chain & First & Last)%(late_lap y lap) Hj%le_INR Hg Hs t. pose proof (setting_proper ok) as Proper. pose proof (proj1 Proper) as Table.
+  pose proof (segment_order _ _ _ Table g Hg) as Order. cbn [the_problem the_span the_edges] in Order.
+  destruct (step_now E (fraction_time M edge j g s) _ _ _ Chain) as (sh & F & to & _ & I & Advance & Now).
+  { cbn [the_problem the_span the_edges]. rewrite First, Last. rewrite S_INR in Hj. pose proof (pos_INR j). unfold fraction_time. split; nra. }
+  destruct (flow_sees E _ y _ _ _ _ _ _ Proper Chain I (Guarded _ I) Now) as (Flow & Behind & X & Seen).
+  destruct (covering_flow _ _ _ Table _ _ _ _ _ _ _ Advance Flow Hg Hs Now) as (Turn & Index & From & _). exists (slab_of pr (sh, F)). split; [|split; [split; [easy|]|]].
+  - apply in_map, filter_In. split; [easy|]. unfold is_flow. cbn [fst]. now rewrite Flow, Turn, Index, !Nat.eqb_refl.
+  - cbn [slab_of slab_to fst]. destruct (_ && _) eqn:Same; [|now rewrite exact_1]. apply andb_prop in Same as [A%Nat.eqb_eq B%Nat.eqb_eq]. destruct Now as [_ Now].
+    unfold elapsed, fraction_time in Now. rewrite A, B, Turn, Index in Now. cbn [the_problem the_span the_edges] in Now. clear - Now Order. nra.
+  - exact (tight_box_spec _ _ _ _ _ _ _ Seen Behind).
 Qed.
 End Paths.
 
-Theorem endless_holds : flaw_endless = None -> holds pr (ForEver cl).
+Section Truth.
+Variables (times : timetable) (paths : list path) (outer_shots cycle_shots : list shot) (m : nat).
+Notation edge := (edge_of pr span).
+Notation E V := (Build_setting pr span times edge V).
+Notation f := (endless_findings times paths outer_shots cycle_shots m).
+Notation K := (N.to_nat (entry_laps f)).
+Notation gap_shape p := (stored_matrix (constant_symbols pr (entry_names (the_entry pf)) p) (gap_trees cycle)).
+Hypotheses (faithful : is_faithful pr span times) (framed : is_framed pr (worth span)) (endless : horizon pr = None) (m_positive : (0 < m)%nat).
+Hypothesis ok : forall V, is_allowed pr V -> is_checked times edge paths outer_shots cycle_shots m V.
+Hypothesis gaps_positive : is_gapped cycle = true -> forall p, in_box (unknowns pr) p -> posdef n (gap_shape p).
+
+Lemma entry_in_laps V k : is_allowed pr V -> (K <= k)%nat -> (k * m = N.to_nat (entry_turns paths m) + (k - K) * m)%nat.
+Proof. intros L%ok%longest_in_laps. unfold entry_turns, turns_after. cbn [endless_findings entry_laps]. revert L. generalize (longest_route paths / m)%nat. nia. Qed.
+
+Lemma entry_time_is V : is_allowed pr V -> (K * m)%nat = N.to_nat (entry_turns paths m).
+Proof. intros Allowed. now rewrite (entry_in_laps V K), Nat.sub_diag, Nat.add_0_r. Qed.
+
+Lemma endless_sound : sound_paths pr span.
+Proof. intros V y t k Allowed Path T0 _. now apply (ever_watched _ _ _ _ _ _ _ (ok V Allowed)). Qed.
+
+Lemma endless_converges c : converging f = Some c -> is_true_convergence pr (worth span) m K c.
 Proof.
-  intros (Posed & Known & times & edge & F & Faithful & Table)%timetable_for_spec. destruct (_ && _) eqn:Kind in F; [|easy]. destruct (has_matching_objective _ _) eqn:Matching; [|easy].
-  destruct (lap_of_loop _ _ _ _) as [[cycle_shots m]|] eqn:Cycle; [|easy]. destruct (outer_lap _ _) as [outer_shots|] eqn:Outer; [|easy]. destruct (paths_of _ _ _ _) as [paths|] eqn:Paths; [|easy].
-  unfold flaw_in_claim in F. cbv zeta in F. cbn [fst snd] in F. repeat match type of F with (if ?a then _ else _) = None => destruct a eqn:?; [|easy] end. clear F.
-  rename Heqb into Ends, Heqb0 into Periods, Heqb1 into Entry, Heqb2 into Always, Heqb3 into Settled, Heqb4 into Deadline, Heqb5 into Achieves, Heqb6 into Factor, Heqb7 into Radius.
-  apply andb_prop in Kind as [[Second%negb_true_iff Endless]%andb_prop Scale], Periods as [[[Whole%Z.ltb_lt Given%Qeq_bool_eq%Qeq_eqR]%andb_prop Laps%Qeq_bool_eq%Qeq_eqR]%andb_prop Once].
-  assert (NoEnd : horizon pr = None) by now destruct (horizon pr). rewrite !Q2R_mult, !whole_value, <- N_nat_Z, <- !INR_IZR_INZ in *. set (r := N.to_nat (laps_claimed m)) in *.
-  change (Q2R (exactly (periods cl))) with (numeral_value (periods cl)) in *. assert (Turn : T = Q2R scale * period pr) by now rewrite <- worth_period.
-  assert (Lap : periods cl * period pr = INR r * (INR m * T)) by (rewrite Laps, Turn; ring).
-  assert (Unit : T = period pr \/ is_autonomous pr).
-  { apply orb_prop in Scale as [S%Qeq_bool_eq%Qeq_eqR|S]; [left; rewrite Turn, S, RMicromega.Q2R_1; ring|right]. unfold is_timeless, is_autonomous in *.
-    destruct (jumps pr), (objective pr), (slots pr) as [|[d []] []]; try easy. repeat (split; [eauto|]). now apply forallb_forall. }
-  assert (Ok : forall p w kick, in_box (unknowns pr) p -> is_disturbance pr w /\ (forall t k, is_noise pr (kick t k)) -> is_checked times edge paths outer_shots cycle_shots m (world_of p w kick)).
-  { intros p w kick Hp Hw. split; try easy. now apply forallb_forall. }
-  split; [easy|]. split; [exists (Z.to_nat (Qnum (Qred (exactly (periods cl))) - 1)); rewrite Given, INR_IZR_INZ; f_equal; lia|].
-  apply at_most_spec in Entry. rewrite worth_turns in Entry. set (K := N.to_nat (entry_turns paths m)) in *. exists (INR K * T).
-  split; [split; [apply Rmult_le_pos; [apply pos_INR|apply Rlt_le, (turn_positive _ _ _ Table)]|easy]|].
-  split; [rewrite Second; intros [|N]; [easy|]; destruct Unit as [->|]; [eauto|easy]|]. split.
-  - intros p w kick Hp Hw. apply (claim_bounded _ _ _ _ _ _ _ (Ok p w kick Hp Hw) Faithful NoEnd r); try easy. intros O. split; [|destruct Unit as [|(_ & ? & _)]; easy].
-    destruct (objective pr); [|easy]. apply N.eqb_eq in Once. unfold r. now rewrite Once.
-  - intros Converges. rewrite Converges in Factor, Radius. apply andb_prop in Factor as [[Gapped Below%negb_true_iff%is_below_1]%andb_prop Factor]. learn Factor. rewrite <- pow_powerRZ in Factor.
-    split; [easy|]. eexists _, (fun p => norm_gap (qnorm n (stored_matrix (constant_symbols pr (entry_names (the_entry pf)) p) (gap_trees cycle)))). split; [|split; [now rewrite Second|]].
-    + intros p Hp. apply norm_is_gap, qnorm_is_norm. unfold paths_of in Paths. destruct (has_good_names _ _) eqn:Good; [|easy].
-      refine (proj1 (proj2 (proj2 (proj2 (proj2 (proj2 (lap_facts (Build_setting pr span times edge (world_of p (fun _ => p) (fun _ _ => p))) loop_cell _ _ _ _ (conj Cycle _))))) Gapped))).
-      exact (loop_cell_spec _ Good Hp).
-    + intros p w kick Hp Hw. apply (claim_converges _ _ _ _ _ _ _ (Ok p w kick Hp Hw) Faithful NoEnd r); try easy. apply IZR_lt in Whole. destruct r; [simpl in Laps; lra|lia].
+  cbn [endless_findings converging]. destruct (is_gapped cycle) eqn:Gapped; [|easy]. intros [= <-]. pose proof endless_sound as Sound.
+  assert (Proper := fun V A => setting_proper _ _ _ _ _ _ _ (ok V A)). assert (Cycle := fun V A => proj1 (loops_spec _ _ _ _ _ _ _ (ok V A))).
+  assert (Inside := fun V A y Path => proj1 (in_the_cycle _ _ _ _ _ _ _ (ok V A) y Path)). split; cbn [in_logarithms shrinks_by stays_within tube_slabs].
+  - intros q (_ & _ & Le)%float_le_spec _. apply (shrinking_of_paths pr span times _ _ faithful framed Sound endless (fun p => qnorm n (gap_shape p))); [auto using qnorm_is_norm|].
+    intros V y z k Allowed Py Pz Hk. unfold lap_time. cbv beta zeta. rewrite Nat.mul_succ_l, (entry_in_laps V k) by easy.
+    eapply Rle_trans, Rmult_le_compat_r, Le; [|apply qnorm_nonneg].
+    apply (lap_gaps _ _ _ _ _ _ (Proper V Allowed) (Cycle V Allowed) _ y z Gapped); apply (later_laps_in _ _ _ _ _ _ (Proper V Allowed) (Cycle V Allowed)); auto.
+  - apply (cycle_of_paths pr span times _ _ faithful framed Sound endless). intros V Allowed. unfold lap_time. rewrite (entry_time_is V Allowed). eexists _, _, _, _, _.
+    split; [exact (loop_contracts _ _ _ _ _ _ (Proper V Allowed) (Cycle V Allowed) _ Gapped)|]. split; [intros y Path; exact (proj2 (Inside V Allowed y Path))|].
+    intros y t k Circling Ht. now apply (loop_glimpses _ _ _ _ _ _ (Proper V Allowed) (Cycle V Allowed) [] _ y t k (incl_nil_l _) Circling).
+  - intros Radius r H Hr. set (late := fst (survey _ _ _)) in H.
+    apply (center_of_paths pr span times faithful framed _ _ _ (tube_center pr Radius M edge late) Sound endless). intros V y k s Allowed Path Hk Hs.
+    destruct (late_lap _ _ _ _ _ _ _ (ok V Allowed) y (k - K) Path) as (_ & Guarded & c' & Chain & First & Last). unfold lap_time. rewrite (entry_in_laps V k) by easy.
+    apply (radius_spec (E V) _ _ _ _ _ _ _ s (Proper V Allowed) Hr H Chain Guarded). cbn [the_problem the_span the_edges]. now rewrite First, Last.
+  - intros _' [= <-]. apply (slabs_of_paths pr span times faithful framed _ _ _ Sound endless). intros V y j g s Allowed Path Hj Hg Hs.
+    pose proof (late_slabs _ _ _ _ _ _ _ (ok V Allowed) y (j / m - K) (j mod m) g s Path (Nat.mod_upper_bound j m ltac:(lia)) Hg Hs) as H. cbv zeta in H. unfold fraction_time in H.
+    rewrite <- (entry_in_laps V), <- Rplus_assoc, <- Rmult_plus_distr_r, <- plus_INR, Nat.mul_comm, <- Nat.div_mod in H; try easy; [lia|]. apply Nat.div_le_lower_bound; lia.
+Qed.
+
+Lemma endless_true : are_true_of_paths pr span times f.
+Proof.
+  pose proof entry_in_laps as Laps. pose proof entry_time_is as Entry. split; [easy|exact endless_sound|..|intros c C _; now apply endless_converges].
+  all: change (lap_periods f) with m; set (laps := K) in *; clearbody laps; cbn [endless_findings always_box late_box keeps first_score later_score].
+  - intros V v Allowed [(y & t & k & _ & T0 & _ & Path & ->)|[]]; [|easy]. now apply (all_boxes_spec (E V)), (ever_watched _ _ _ _ _ _ _ (ok V Allowed)).
+  - intros V v Allowed. unfold path_observed, lap_time. rewrite endless, (Entry V Allowed). intros (y & t & k & Ht & _ & _ & Path & ->).
+    now apply (all_boxes_spec (E V)), (late_watched _ _ _ _ _ _ _ (ok V Allowed)).
+  - intros W b V v H Allowed. unfold path_observed, lap_time. rewrite endless, (Entry V Allowed). destruct W.
+    + intros [(y & t & k & _ & T0 & _ & Path & ->)|[]]; [|easy]. now apply (all_show_spec (E V) _ _ _ H), (ever_watched _ _ _ _ _ _ _ (ok V Allowed)).
+    + intros (y & t & k & Ht & _ & _ & Path & ->). now apply (all_show_spec (E V) _ _ _ H), (late_watched _ _ _ _ _ _ _ (ok V Allowed)).
+    + intros (_ & y & t & k & Ht & T0 & _ & Path & ->). exact (keeps_from_spec _ _ _ _ _ _ _ (ok V Allowed) _ _ _ _ _ H Path T0 Ht).
+  - intros upper level V y H [Proper _ _ Paths Ends]%ok Path. destruct (paths_spec (E V) _ _ _ y Proper Paths (proj1 Path) (proj2 Path)) as (Good & P & I & Takes & _).
+    exact (first_ranges_spec (E V) _ _ _ _ _ _ _ Proper Good I Takes (proj1 (andb_prop _ _ (Ends _ I))) Path H).
+  - intros upper level V y H _ Allowed Path. assert (Lap : forall k, (laps <= k)%nat ->
+      let scores a b := path_scores pr span V y (INR a * T) (INR b * T) upper (worth level) in
+      if objective pr is Some (Mean _) then scores (k * m)%nat (k * m + m)%nat else forall j, (j < m)%nat -> scores (k * m + j)%nat (k * m + S j)%nat).
+    { intros k Hk. rewrite (Laps V k) by easy. destruct (late_lap _ _ _ _ _ _ _ (ok V Allowed) y (k - laps) Path) as (Hy & Guarded & c' & Chain & _).
+      exact (score_ranges_spec (E V) _ _ _ _ _ _ _ (setting_proper _ _ _ _ _ _ _ (ok V Allowed)) m_positive H Chain Hy Guarded). }
+    unfold path_scores_later, lap_time. cbv zeta in Lap. destruct (objective pr) as [[e|]|]; [right; split; [eauto|]; intros k; rewrite Nat.mul_succ_l; apply Lap|left..].
+    all: intros j Hj; rewrite (Nat.div_mod j m), <- Nat.add_succ_r, (Nat.mul_comm m) by lia; apply Lap; [apply Nat.div_le_lower_bound|apply Nat.mod_upper_bound]; lia.
+Qed.
+End Truth.
+
+Theorem polynomial_for_ever_sound : horizon pr = None -> is_sound_outcome pr span polynomial_for_ever.
+Proof.
+  intros Endless. apply with_timetable_sound. intros times Faithful Table f. destruct (lap_of_loop _ _ _ _) as [[cycle_shots m]|] eqn:Cycle; [|easy].
+  destruct (outer_lap _ _) as [outer_shots|] eqn:Outer; [|easy]. destruct (paths_of _ _ _ _) as [paths|] eqn:Paths; [|easy]. cbn [fst snd].
+  destruct (_ && _) eqn:Ends; [|easy]. apply andb_prop in Ends as [Hm%Nat.ltb_lt Ends]. rewrite forallb_forall in Ends. intros [= <-] Framed.
+  apply (paths_true _ _ times), endless_true; try easy. intros Gapped p Hp. unfold paths_of in Paths. destruct (has_good_names _ _) eqn:Good; [|easy].
+  apply (lap_facts (Build_setting pr span times (edge_of pr span) (Build_world p (fun _ => p) (fun _ _ => p))) loop_cell _ _ _ _ (conj Cycle (loop_cell_spec _ Good Hp))), Gapped.
 Qed.
 End Endless.

@@ -1,6 +1,6 @@
 (** A funnel draws its paths into the cycle, by comparing each with one that is there already. *)
 
-From Tubecert Require Export Horizon.
+From Tubecert Require Export Routes.
 
 Record funnel := { funnel_laps : N; funnel_join : joining; funnel_loop : loop }.
 

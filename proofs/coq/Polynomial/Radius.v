@@ -25,8 +25,8 @@ Definition shifted Sight (bases : list tree) : sight :=
      sight_tube := {| centers := tab n (fun i => mminus (model_at (centers (sight_tube Sight)) i) (polynomial (nth i bases Nil))); shapes := shapes (sight_tube Sight) |} |}.
 
 (** A box that holds the states less their [bases]. With no bases, the fences cut it. *)
-Definition offset_box Sight F bases (tight : bool) := let Moved := shifted Sight bases in let X := quick_box pr (sight_tube Moved) in
-  cut_box pr (if bases is [] then F else []) (if tight then tab n (fun i => meet (iv_at X i) (tight_range pr Moved (Leaf (State i)))) else X).
+Definition offset_box Sight F bases (tight : bool) := let Moved := shifted Sight bases in let F := if bases is [] then F else [] in
+  if tight then tight_box pr Moved F else cut_box pr F (quick_box pr (sight_tube Moved)).
 
 Definition farthest (S : section) (middles : list f64) : iv :=
   isqrt (isum n (fun i => isqr (range_of (model_at (centers S) i) - point (float_at middles i)))) +
@@ -78,10 +78,9 @@ Proof.
     - intros i Hi. unfold model_at at 1. cbn [shifted sight_tube centers]. rewrite nth_tab by easy. apply encloses_minus; [auto|apply encloses_polynomial, Cell].
     - apply (fits_ext _ _ _ _ _ Fit). intros i _. unfold vsub, z'. ring. }
   assert (Box : in_state_box pr (offset_box pr Sight F bases' tight) z').
-  { apply cut_box_spec.
-    - pose proof (sees_box _ _ _ _ _ Moved) as B. destruct tight; [|easy]. intros i Hi. unfold iv_at at 1. rewrite nth_tab by easy. apply has_meet; [auto|].
-      rewrite <- (trimmed_in n z' i Hi). exact (tight_range_spec E X _ clock z' w (Leaf (State i)) (conj Moved Allowed)).
-    - destruct bases'; [|easy]. intros f [? ?]%Behind. split; [easy|]. unfold z'. replace (polynomial_value _ _) with 0 by now destruct (fenced f). now rewrite Rminus_0_r. }
+  { assert (Fenced : behind pr (if bases' is [] then F else []) z').
+    { destruct bases'; [|easy]. intros f [? ?]%Behind. split; [easy|]. unfold z'. replace (polynomial_value _ _) with 0 by now destruct (fenced f). now rewrite Rminus_0_r. }
+    destruct tight; [exact (tight_box_spec E X _ clock z' w _ (conj Moved Allowed) Fenced)|exact (cut_box_spec _ _ _ _ (sees_box _ _ _ _ _ Moved) Fenced)]. }
   revert Box. generalize (offset_box pr Sight F bases' tight). intros Y Box. cbv zeta. generalize (map middle Y). intros middles'. destruct (_ && _) eqn:Ok; [|easy]. intros [= -> ->].
   apply andb_prop in Ok as [[Depth R0]%andb_prop Le]. learn R0. rewrite (norm2_ext n _ (vsub z' (vector middles))).
   - apply orb_prop in Le as [Le|Le]; [|destruct Moved as (_ & _ & c & Q & D & Fit); exact (farthest_spec _ _ _ _ _ _ _ _ _ D Fit Hr Le)].
@@ -90,24 +89,40 @@ Proof.
     destruct (nth_in_or_default i bases Nil) as [I| ->]; [|easy]. apply (proj1 (forallb_forall _ _) Depth), Nat.leb_le in I. intros k Hk. now replace k with 0%nat by lia.
 Qed.
 
+(** A time within a chain is in one of its flows, which sees the state after the jumps. *)
+Lemma flow_sees K y l c c' s F time : is_proper E -> chained (the_timetable E) c (map fst l) c' -> In (s, F) l -> guarded_by E K y (s, F) ->
+  let a := elapsed M (the_edges E) (leaves_at s) in let b := elapsed M (the_edges E) (arrives_at s) in a <= time < b ->
+  let t := INR K * turn_time M + time in let z := landed M V t (y t) in
+  hop (spot s) = None /\ behind pr F z /\ exists x, is_seen E (with_time (progress a b time) x) (view s) (modulo t (turn_time M)) z (noise_at V t).
+Proof.
+  intros [Table Allowed] Chain I [(_ & x & _ & Caught) Behind] a b [After Before] t z. cbn [fst snd] in *.
+  pose proof (chain_located E K s _ Table _ _ Chain (in_map fst _ _ I)) as (_ & _ & _ & start & _ & Kind). unfold instant in *. fold a b in Kind, Caught.
+  destruct (hop (spot s)); [lra|]. set (k := (made (leaves_at s) + length (leaps_at M t))%nat).
+  assert (Moment : amid M (the_edges E) K (leaves_at s) (arrives_at s) t k).
+  { unfold amid, instant, t. fold a b. split; [destruct After; [left; lra|right; split; [lra|lia]]|intros [|[]]; lra]. }
+  destruct (Caught _ _ Moment) as (_ & _ & Sees). specialize (Behind _ _ Moment). rewrite staged_late in Sees, Behind by lia. do 2 (split; [easy|]). exists x.
+  split; [|split; [apply Allowed|apply (sound_noise E Allowed)]]. replace (progress a b time) with (progress (INR K * turn_time M + a) (INR K * turn_time M + b) t); [exact Sees|].
+  unfold progress, t. do 2 f_equal; [f_equal|]; ring.
+Qed.
+
+Lemma step_now time l : forall c c', chained (the_timetable E) c (map fst l) c' -> elapsed M (the_edges E) c <= time < elapsed M (the_edges E) c' ->
+  exists s F to, find (is_now M (the_edges E) time) l = Some (s, F) /\ In (s, F) l /\ advance (the_timetable E) (leaves_at s) to = Some (spot s, arrives_at s) /\
+    elapsed M (the_edges E) (leaves_at s) <= time < elapsed M (the_edges E) (arrives_at s).
+Proof.
+  induction l as [|[s F] l IH]; intros c c'; [intros <-; lra|]. intros (<- & [to Advance] & Chain) Time. cbn [find fst] in *. unfold is_now at 1. cbn [fst].
+  destruct Rle_dec; [|lra]. destruct Rlt_dec; [exists s, F, to; auto using in_eq|]. destruct (IH _ _ Chain) as (s' & F' & to' & ? & ? & ?); [lra|]. exists s', F', to'. auto using in_cons.
+Qed.
+
 Theorem radius_spec R r l K y c c' time : is_proper E -> has R r -> has_radius pr R l = true -> chained (the_timetable E) c (map fst l) c' -> (forall sF, In sF l -> guarded_by E K y sF) ->
   elapsed M (the_edges E) c <= time < elapsed M (the_edges E) c' -> let t := INR K * turn_time M + time in
   norm2 n (fun i => landed M V t (y t) i - tube_center pr R M (the_edges E) l time i) <= r.
 Proof.
-  intros [Table Allowed] Hr Radius Chain All Time t. unfold tube_center. destruct (find _ l) as [[s F]|] eqn:Found.
-  - apply find_some in Found as [I Now]. unfold is_now in Now. cbn [fst] in *. destruct Rle_dec as [After|]; [|easy]. destruct Rlt_dec as [Before|]; [|easy].
-    pose proof (chain_located E K s _ Table _ _ Chain (in_map fst _ _ I)) as (_ & _ & _ & start & _ & Kind). destruct (All _ I) as [(_ & x & _ & Caught) Behind].
-    apply (proj1 (forallb_forall _ _) Radius) in I. unfold is_flow, instant in *. cbn [fst snd] in *. destruct (hop (spot s)); [lra|]. cbn [negb orb] in I.
-    destruct (center_of _ _ _) as [[bases middles]|] eqn:Center; [|easy]. set (k := (made (leaves_at s) + length (leaps_at M t))%nat).
-    assert (Moment : amid M (the_edges E) K (leaves_at s) (arrives_at s) t k) by (unfold amid, instant, t; split; [destruct After; [left; lra|right; split; [lra|lia]]|intros [|[]]; lra]).
-    destruct (Caught _ _ Moment) as (_ & _ & Sees). specialize (Behind _ _ Moment). rewrite staged_late in Sees, Behind by lia.
-    assert (exists way, centered pr R (view s) F way = Some (bases, middles)) as [way Way].
-    { unfold center_of in Center. cbn [fst snd] in Center. revert Center. generalize (centered pr R (view s) F). intros g. set (ways := _ :: _). clearbody ways.
-      induction ways as [|way ways IH] using rev_ind; [easy|]. rewrite fold_left_app. cbn [fold_left]. destruct (fold_left _ ways _); eauto. }
-    eapply centered_spec in Way; [|exact Hr|split; [exact Sees|split; [apply Allowed|apply (sound_noise E Allowed 0)]]|easy]. cbn [with_time] in Way.
-    replace (progress _ _ time) with (progress (INR K * turn_time M + elapsed M (the_edges E) (leaves_at s)) (INR K * turn_time M + elapsed M (the_edges E) (arrives_at s)) t); [exact Way|].
-    unfold progress, t. do 2 f_equal; [f_equal|]; ring.
-  - exfalso. clear Radius All. revert c Chain Time. induction l as [|sF l IH]; intros c; [intros <-; lra|]. intros (<- & _ & Chain) Time. cbn [find] in Found.
-    destruct (is_now _ _ _ _) eqn:Now; [easy|]. apply (IH Found _ Chain). unfold is_now in Now. destruct Rle_dec; [destruct Rlt_dec|]; easy || lra.
+  intros Proper Hr Radius Chain All Time t. unfold tube_center. destruct (step_now _ _ _ _ Chain Time) as (s & F & _' & -> & I & _ & Now).
+  destruct (flow_sees K y _ _ _ _ _ _ Proper Chain I (All _ I) Now) as (Flow & Behind & x & Seen). apply (proj1 (forallb_forall _ _) Radius) in I.
+  unfold is_flow in I. cbn [fst] in *. rewrite Flow in I. destruct (center_of _ _ _) as [[bases middles]|] eqn:Center; [|easy].
+  assert (exists way, centered pr R (view s) F way = Some (bases, middles)) as [way Way].
+  { unfold center_of in Center. cbn [fst snd] in Center. revert Center. generalize (centered pr R (view s) F). intros g. set (ways := _ :: _). clearbody ways.
+    induction ways as [|way ways IH] using rev_ind; [easy|]. rewrite fold_left_app. cbn [fold_left]. destruct (fold_left _ ways _); eauto. }
+  exact (centered_spec _ _ _ _ _ _ _ _ _ _ _ Hr Seen Behind Way).
 Qed.
 End Radius.

@@ -109,13 +109,13 @@ Qed.
 (** Along a path that ends at the start of period [K]. *)
 Theorem path_glimpses names y P K : is_proper E -> has_good_names pr names = true -> takes_path (turn_start 0) y P -> is_turn_start K (path_end P) = true -> travels M V 0 y -> is_start pr (y 0) ->
   let found := survey pr (initial_fences pr) (path_shots P) in let End := INR K * turn_time M in
-  state_at y (path_end P) = y End /\ behind pr (snd found) (y End) /\
+  state_at y (path_end P) = y End /\ behind pr (snd found) (y End) /\ (forall sF, In sF (fst found) -> guarded_by E 0 y sF) /\
   forall t k, 0 <= t < End -> glimpsed E (fst found) (fun s => exists b, has (finish (spot s)) b /\ t <= b) y t k.
 Proof.
   intros Proper Good (Chain & All & _) Stop Hy Start found End. pose proof (proj1 Proper) as Table. destruct (turn_start_spec _ _ _ Table 0 _ _ Stop) as [At Made].
   assert (Begin : instant M (the_edges E) 0 (turn_start 0) = 0) by (rewrite (instant_start _ _ _ Table); apply Rmult_0_l).
   destruct (survey_spec E 0 y _ Proper _ _ (initial_fences pr) Chain) as [Behind Guarded]; unfold Places.state_at in *; rewrite ?Begin; try easy; [now apply (initial_fences_spec pr names)|].
-  rewrite At, Made in *. do 2 (split; [easy|]). intros t k [T0 T1]. rewrite <- (survey_shots pr (path_shots P) (initial_fences pr)) in Chain.
+  rewrite At, Made in *. do 3 (split; [easy|]). intros t k [T0 T1]. rewrite <- (survey_shots pr (path_shots P) (initial_fences pr)) in Chain.
   destruct (survey_glimpses E 0 y _ _ _ t k Chain Guarded) as (Sound & s & F & X & I & [_ Before] & Rest).
   { unfold amid. rewrite Begin, At. split; [destruct T0; [now left|right; split; [easy|apply Nat.le_0_l]]|fold End; intros [|[]]; unfold End in *; simpl Nat.add in *; lra]. }
   split; [easy|]. exists s, F, X. split; [easy|]. split; [|easy]. destruct (chain_located E 0 s _ Table _ _ Chain (in_map fst _ _ I)) as (_ & _ & Finish & _).

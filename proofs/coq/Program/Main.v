@@ -1,13 +1,9 @@
 (** The checker, and the theorem that it is sound. *)
 
-From Tubecert Require Import Limits Witness Conclusion AdjointWitness PolynomialWitness.
+From Tubecert Require Import Limits Witness Conclusion AdjointWitness PolynomialWitness Arguments.
 From Tubecert Require Export Transfer.
 
 Inductive verdict := Proved (pr : problem) (cl : any_claim) | Refused (reason : string).
-
-(** The rule or the frame of an argument of version 2, unless it is verified. *)
-Definition unverified_argument j : option string :=
-  if get (get j "proof") "argument" is Object [(name, _)] then require negb (String.eqb name "adjoint" || String.eqb name "polynomial"); Some name else None.
 
 Definition malformed := Some "the proof does not follow the format".
 
@@ -27,25 +23,18 @@ Definition flaw_without_jumps pr (cl : any_claim) j : option string :=
     match cl with ForEver cl => flaw_for_ever pr cl pf | Until H cl => flaw_until pr H cl pf end
   else malformed.
 
-Definition flaw_by_polynomials pr (cl : any_claim) (span : Q) j : option string :=
-  match cl with
-  | ForEver cl => if read_polynomial_endless pr j is Some pf then flaw_endless pr cl span pf else malformed
-  | Until H cl => if read_polynomial_run pr j is Some e then flaw_to_horizon pr H cl e else malformed
-  end.
-
 Definition flaw_in_proof pr (cl : any_claim) j : option string :=
   let proof := get j "proof" in let argument := get proof "argument" in
   let plain _ := if jumps pr is [] then flaw_without_jumps pr cl j else Some "this rule takes no jump" in
   if is_version_1 pr then plain tt
   else if (require has_only ["scale"; "argument"] proof; read_span pr proof) is Some span then
-    if has_only ["polynomial"] argument then flaw_by_polynomials pr cl span (get argument "polynomial")
+    if negb (has_only ["adjoint"] argument) then flaw_in_version_2 pr cl span argument
     else ensure Qeq_bool span 1 or_else "a scale other than 1 under the rule `adjoint` is not verified"; plain tt
   else malformed.
 
 Definition check (file : string) : verdict :=
   if read_json file is Some j then
-    if unverified_argument j is Some name then Refused ("the argument `" ++ name ++ "` of format version 2 is not verified")
-    else if read_statement j is Some (pr, cl) then
+    if read_statement j is Some (pr, cl) then
       if within_limits pr (get j "problem") then if flaw_in_proof pr cl j is Some flaw then Refused flaw else Proved pr cl
       else Refused "the problem has a forbidden character, or is past a limit"
     else Refused "the problem or the claim does not follow the format"
@@ -62,14 +51,13 @@ Lemma no_flaw_in_proof pr cl j : flaw_in_proof pr cl j = None -> holds pr cl.
 Proof.
   assert (Plain : (if jumps pr is [] then flaw_without_jumps pr cl j else Some "this rule takes no jump") = None -> holds pr cl).
   { destruct (jumps pr) eqn:J; [|discriminate]. intros H. exact (plainly_holds pr J _ (no_flaw_without_jumps _ _ _ H)). }
-  unfold flaw_in_proof. cbv zeta beta. destruct (is_version_1 pr); [exact Plain|]. destruct (if has_only _ _ then read_span _ _ else None); [|discriminate].
-  destruct (has_only _ _); [|destruct (Qeq_bool _ _); [exact Plain|discriminate]]. unfold flaw_by_polynomials.
-  destruct cl; [destruct (read_polynomial_endless _ _); [apply endless_holds|discriminate]|destruct (read_polynomial_run _ _); [apply horizon_holds|discriminate]].
+  unfold flaw_in_proof. cbv zeta beta. destruct (is_version_1 pr) eqn:Version; [exact Plain|]. destruct (if has_only _ _ then read_span _ _ else None); [|discriminate].
+  destruct (negb _); [now apply version_2_holds|destruct (Qeq_bool _ _); [exact Plain|discriminate]].
 Qed.
 
 Theorem check_sound file pr cl : check file = Proved pr cl -> read file = Some (pr, cl) /\ holds pr cl.
 Proof.
-  unfold check, read. destruct (read_json file) as [j|]; [|easy]. destruct (unverified_argument j); [easy|].
+  unfold check, read. destruct (read_json file) as [j|]; [|easy].
   destruct (read_statement j) as [[pr' cl']|]; [|easy]. destruct (within_limits _ _); [|easy].
   destruct (flaw_in_proof pr' cl' j) eqn:E; [easy|]. intros [= -> ->]. split; [easy|exact (no_flaw_in_proof _ _ _ E)].
 Qed.

@@ -1,0 +1,107 @@
+(** The tree of arguments of format version 2: reads each, and hands it to its rule, wrapper or join. *)
+
+From Tubecert Require Export Verdict.
+From Tubecert Require Import PolynomialWitness Horizon.
+
+Definition misshapen := Flawed "the proof does not follow the format".
+
+Lemma flawed_sound pr T reason : is_sound_outcome pr T (Flawed reason).
+Proof. easy. Qed.
+
+Definition by_polynomials pr T j : outcome :=
+  if horizon pr then if read_polynomial_run pr j is Some e then polynomial_to_horizon pr T e else misshapen
+  else if read_polynomial_endless pr j is Some pf then polynomial_for_ever pr T pf else misshapen.
+
+Lemma by_polynomials_sound pr T j : is_sound_outcome pr T (by_polynomials pr T j).
+Proof.
+  unfold by_polynomials. destruct (horizon pr) eqn:Horizon; [destruct (read_polynomial_run _ _)|destruct (read_polynomial_endless _ _)]; try apply flawed_sound.
+  - apply polynomial_to_horizon_sound. congruence.
+  - now apply polynomial_for_ever_sound.
+Qed.
+
+(** A rule's findings are completed once. Joins and wrappers keep them so. *)
+Definition completing pr T (o : outcome) := if o is Found f then Found (completed pr T f) else o.
+
+Lemma completing_sound pr T o : is_sound_outcome pr T o -> is_sound_outcome pr T (completing pr T o).
+Proof. destruct o as [f|]; [|easy]. intros H _' [= <-] Framed. now apply completed_true, H. Qed.
+
+Section Tree.
+Variable T : expr.
+
+Section Node.
+(** The outcome of an argument further down. *)
+Variable inner : problem -> json -> outcome.
+Hypothesis inner_sound : forall pr j, is_sound_outcome pr T (inner pr j).
+
+Definition by_halves pr j : outcome :=
+  if (require has_only ["constant"; "below"; "above"] j; a_count (Z.of_nat (length (unknowns pr)) - 1) (get j "constant")) is Some k
+  then union pr k (fun upper cell => inner cell (get j (if upper then "above" else "below"))) else misshapen.
+
+Definition by_all pr j : outcome :=
+  if list_sized 1 1000 Some j is Some (first :: others)
+  then fold_left (fun found j => intersection pr found (fun _ => inner pr j)) others (inner pr first) else misshapen.
+
+Lemma by_halves_sound pr j : is_sound_outcome pr T (by_halves pr j).
+Proof. unfold by_halves. destruct (if has_only _ _ then _ else _); [now apply union_sound|apply flawed_sound]. Qed.
+
+Lemma by_all_sound pr j : is_sound_outcome pr T (by_all pr j).
+Proof.
+  unfold by_all. destruct (list_sized _ _ _ _) as [[|first others]|]; try apply flawed_sound.
+  induction others as [|last others IH] using rev_ind; [apply inner_sound|]. rewrite fold_left_app. now apply intersection_sound.
+Qed.
+
+Definition kinds : list (string * (problem -> json -> outcome)) :=
+  [("split", by_halves); ("all", by_all);
+   ("polynomial", fun pr j => completing pr T (by_polynomials pr T j))].
+
+Definition by_kind pr j : outcome :=
+  if j is Object [(name, body)] then
+    if lookup name kinds is Some argue then argue pr body else Flawed ("the argument `" ++ name ++ "` of format version 2 is not verified")
+  else misshapen.
+
+Lemma by_kind_sound pr j : is_sound_outcome pr T (by_kind pr j).
+Proof.
+  unfold by_kind, kinds. destruct j as [| | |[|[name body] []]]; try apply flawed_sound. cbn [lookup]. repeat destruct (String.eqb _ name).
+  - apply by_halves_sound.
+  - apply by_all_sound.
+  - apply completing_sound, by_polynomials_sound.
+  - apply flawed_sound.
+Qed.
+End Node.
+
+(** Each argument nests its JSON twice, so the format's limit of 127 leaves room for fewer than 64. *)
+Fixpoint argued (depth : nat) pr j : outcome := if depth is S depth then by_kind (argued depth) pr j else Flawed "the arguments nest too deep".
+
+Theorem argued_sound depth : forall pr j, is_sound_outcome pr T (argued depth pr j).
+Proof. induction depth; intros pr j; [apply flawed_sound|now apply by_kind_sound]. Qed.
+End Tree.
+
+Definition deepest_argument := 62%nat.
+
+(** Runs the argument with the period [T], and lets [judge] look for a flaw in the claim. *)
+Definition flaw_by_argument pr T argument (judge : findings -> option string) : option string :=
+  ensure is_well_posed pr && has_no_empty_set pr && is_positive (iworth T) or_else "a constant is undefined, a range is reversed, or the period or the horizon is wrong";
+  match argued T deepest_argument pr argument with Found f => judge f | Flawed reason => Some reason end.
+
+Lemma flaw_by_argument_spec pr T argument judge : flaw_by_argument pr T argument judge = None -> (forall H, horizon pr = Some H -> H = T) ->
+  is_framed pr (worth T) /\ exists f, are_true pr (worth T) f /\ judge f = None.
+Proof.
+  unfold flaw_by_argument. destruct (_ && _) eqn:Ok; [|easy]. apply andb_prop in Ok as [[Posed%well_posed_spec _]%andb_prop Positive]. learn Positive.
+  destruct (argued _ _ _ _) as [f|] eqn:Argued; [|easy]. intros Judged Horizon. assert (Framed : is_framed pr (worth T)) by (do 2 (split; [easy|]); now intros H ->%Horizon).
+  split; [easy|]. exists f. split; [|easy]. exact (argued_sound _ _ _ _ _ Argued Framed).
+Qed.
+
+Definition flaw_in_version_2 pr (cl : any_claim) (scale : Q) argument : option string :=
+  match cl, horizon pr with
+  | ForEver cl, None => flaw_by_argument pr (scaled_period pr scale) argument (fun f => flaw_for_all_time pr f scale cl)
+  | Until H cl, Some H' => ensure same H' H or_else "the claim has another horizon"; flaw_by_argument pr H argument (fun f => flaw_at_horizon pr f cl)
+  | _, _ => Some "the claim is not of the problem's kind"
+  end.
+
+Theorem version_2_holds pr cl scale argument : is_version_1 pr = false -> flaw_in_version_2 pr cl scale argument = None -> holds pr cl.
+Proof.
+  unfold flaw_in_version_2. intros Second. destruct cl as [cl|H cl], (horizon pr) as [H'|] eqn:Horizon; try discriminate.
+  - intros (Framed & f & Truth & Judged)%flaw_by_argument_spec; [|congruence]. exact (endless_holds _ _ _ _ Second Horizon Framed Truth Judged).
+  - destruct (same H' H) eqn:Same; [|discriminate]. apply same_spec in Same as ->. intros (Framed & f & Truth & Judged)%flaw_by_argument_spec; [|congruence].
+    exact (horizon_holds _ _ _ _ Horizon Framed Truth Judged).
+Qed.
