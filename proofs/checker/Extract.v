@@ -12,4 +12,4 @@ Extract Inductive PrimFloat.float_comparison => "Float64.float_comparison"
 (** The libraries' modules mention real numbers, but the checker never computes with one. *)
 Extract Constant ClassicalDedekindReals.sig_forall_dec => "(fun _ -> assert false)".
 
-Extraction "verified.ml" Main.check Reader.read problem_lines claim_lines.
+Extraction "verified.ml" Main.check Reader.read problem_lines period_lines claim_lines.

@@ -15,11 +15,16 @@ let contents path =
   String.fold_right List.cons bytes []
 
 let check path =
+  let valid caveats problem claim =
+    Printf.printf "VALID %s\n" path;
+    print_lines caveats;
+    print_endline "  For every allowed start, disturbance and unknown constant:";
+    print_lines (Verified.claim_lines problem claim);
+    0
+  in
   match Verified.check (contents path) with
-  | Verified.Proved (problem, claim) ->
-      Printf.printf "VALID %s\n  For every allowed start, disturbance and unknown constant:\n" path;
-      print_lines (Verified.claim_lines problem claim);
-      0
+  | Verified.Proved (problem, claim) -> valid [] problem claim
+  | Verified.ProvedWithPeriod (period, problem, claim) -> valid (Verified.period_lines problem period) problem claim
   | Verified.Refused reason -> Printf.printf "REJECTED %s: %s\n" path (text reason); 1
 
 let print_problem path =

@@ -59,7 +59,7 @@ Definition in_step a b := lap_periods b = lap_periods a /\ entry_laps b = entry_
 Lemma in_common_lap_spec pa pb T join a b f : in_common_lap join a b = Found f -> 0 < T -> are_true pa T a -> are_true pb T b ->
   exists a' b', f = join a' b' /\ in_step a' b' /\ are_true pa T a' /\ are_true pb T b'.
 Proof.
-  unfold joined. set (m := Nat.lcm _ _). destruct (_ <=? _)%nat; [|easy]. intros [= <-] HT A B. eexists _, _. split; [reflexivity|].
+  unfold in_common_lap. set (m := Nat.lcm _ _). destruct (_ <=? _)%nat; [|easy]. intros [= <-] HT A B. eexists _, _. split; [reflexivity|].
   pose proof (true_lap _ _ _ A) as Ha. pose proof (true_lap _ _ _ B) as Hb. cbv zeta in *. assert (m <> 0)%nat by (intros Z%Nat.lcm_eq_0; lia).
   destruct (Nat.divide_lcm_l (lap_periods a) (lap_periods b)) as [ra Ea], (Nat.divide_lcm_r (lap_periods a) (lap_periods b)) as [rb Eb]. fold m in Ea, Eb.
   replace (m / lap_periods a)%nat with ra by (rewrite Ea, Nat.div_mul; lia). replace (m / lap_periods b)%nat with rb by (rewrite Eb, Nat.div_mul; lia).

@@ -136,7 +136,7 @@ Qed.
 
 Notation routes := (concat (map (fun P => fst (route_survey pr P)) paths)).
 Notation is_path := (is_path pr span V).
-Notation moment y t k := (seen M V t (staged M V t (y t) k) (noise_at V t)).
+Let moment (y : R -> vec) t k := seen M V t (staged M V t (y t) k) (noise_at V t).
 
 Lemma on_a_route P sF : In P paths -> In sF (fst (route_survey pr P)) -> In sF routes.
 Proof. intros I H. apply in_concat. eexists. split; [exact (in_map _ _ _ I)|exact H]. Qed.

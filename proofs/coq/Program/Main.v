@@ -1,9 +1,10 @@
 (** The checker, and the theorem that it is sound. *)
 
-From Tubecert Require Import Limits Witness Conclusion AdjointWitness PolynomialWitness Arguments.
+From Tubecert Require Import Limits Witness Conclusion AdjointWitness PolynomialWitness Arguments Retiming.
 From Tubecert Require Export Transfer.
 
-Inductive verdict := Proved (pr : problem) (cl : any_claim) | Refused (reason : string).
+(** [ProvedWithPeriod] speaks of [with_period T pr], and not of [pr]. *)
+Inductive verdict := Proved (pr : problem) (cl : any_claim) | ProvedWithPeriod (T : expr) (pr : problem) (cl : any_claim) | Refused (reason : string).
 
 Definition malformed := Some "the proof does not follow the format".
 
@@ -35,7 +36,9 @@ Definition flaw_in_proof pr (cl : any_claim) j : option string :=
 Definition check (file : string) : verdict :=
   if read_json file is Some j then
     if read_statement j is Some (pr, cl) then
-      if within_limits pr (get j "problem") then if flaw_in_proof pr cl j is Some flaw then Refused flaw else Proved pr cl
+      if within_limits pr (get j "problem") then
+        if truer_period pr is Some T then if flaw_in_proof (with_period T pr) cl j is Some flaw then Refused flaw else ProvedWithPeriod T pr cl
+        else if flaw_in_proof pr cl j is Some flaw then Refused flaw else Proved pr cl
       else Refused "the problem has a forbidden character, or is past a limit"
     else Refused "the problem or the claim does not follow the format"
   else Refused "it is not JSON, or it repeats a key".
@@ -55,14 +58,24 @@ Proof.
   destruct (negb _); [now apply version_2_holds|destruct (Qeq_bool _ _); [exact Plain|discriminate]].
 Qed.
 
-Theorem check_sound file pr cl : check file = Proved pr cl -> read file = Some (pr, cl) /\ holds pr cl.
+Lemma verdict_is_true file :
+  match check file with
+  | Proved pr cl => read file = Some (pr, cl) /\ holds pr cl
+  | ProvedWithPeriod T pr cl => read file = Some (pr, cl) /\ holds (with_period T pr) cl
+  | Refused _ => True
+  end.
 Proof.
-  unfold check, read. destruct (read_json file) as [j|]; [|easy].
-  destruct (read_statement j) as [[pr' cl']|]; [|easy]. destruct (within_limits _ _); [|easy].
-  destruct (flaw_in_proof pr' cl' j) eqn:E; [easy|]. intros [= -> ->]. split; [easy|exact (no_flaw_in_proof _ _ _ E)].
+  unfold check, read. destruct (read_json file) as [j|]; [|exact I]. destruct (read_statement j) as [[pr cl]|]; [|exact I]. destruct (within_limits _ _); [|exact I].
+  destruct (truer_period pr); destruct (flaw_in_proof _ cl j) eqn:E; try exact I; exact (conj eq_refl (no_flaw_in_proof _ _ _ E)).
 Qed.
+
+Theorem check_sound file pr cl : check file = Proved pr cl -> read file = Some (pr, cl) /\ holds pr cl.
+Proof. intros E. generalize (verdict_is_true file). now rewrite E. Qed.
+
+Theorem check_sound_with_period file T pr cl : check file = ProvedWithPeriod T pr cl -> read file = Some (pr, cl) /\ holds (with_period T pr) cl.
+Proof. intros E. generalize (verdict_is_true file). now rewrite E. Qed.
 
 Definition accepts file := if check file is Proved _ _ then true else false.
 
 Corollary accepted_is_true file : accepts file = true -> is_true_certificate file.
-Proof. unfold accepts. destruct (check file) as [pr cl|] eqn:E; [intros _|easy]. exists pr, cl. now apply check_sound. Qed.
+Proof. unfold accepts. destruct (check file) as [pr cl| |] eqn:E; [intros _|easy..]. exists pr, cl. now apply check_sound. Qed.

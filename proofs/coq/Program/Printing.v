@@ -57,6 +57,9 @@ Definition show_range (r : range) := bracket (spelling (fst r)) (spelling (snd r
 Definition show_states (l : list range) kind (bounds : list limits) :=
   listed (each State (fun x r => x ++ " in " ++ show_range r) l) ++ if bounds is [] then "" else ", and the " ++ kind ++ " bounds hold".
 
+Definition period_lines (T : expr) : list string :=
+  ["The equations are not shown to repeat with the stated period. What follows is about the period " ++ show T ++ ", at which the last slot ends."].
+
 Definition claim_lines (cl : any_claim) : list string := concat
   match cl with
   | ForEver cl => [
