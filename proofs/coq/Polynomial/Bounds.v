@@ -7,7 +7,7 @@ Variable pr : problem.
 Notation n := (states pr).
 Notation nb := (ball_count pr).
 
-Definition fine : grains := {| value_grain := 0x1p-30; form_grain := 0x1p-24; tube_grain := 0x1p-24; gap_grain := None |}.
+Definition fine : grains := {| value_grain := 0x1p-30; form_grain := 0x1p-24; tube_grain := 0x1p-24; gap_grain := None; taken_first := [] |}.
 
 (** A band above the term, or above its opposite. *)
 Definition band_of Sight (t : tm) (upper : bool) : option band :=

@@ -16,7 +16,12 @@ Definition in_cell x C (p : vec) := cube x /\ (forall j M, nth j (constant_value
 
 Record form := { nominal : model; slopes : list model }.
 Record ledger := { tube_gauge : gauge; gap_gauge : gauge; memo : list (tm * form); lines : list (f64 * f64) }.
-Record grains := { value_grain : f64; form_grain : f64; tube_grain : f64; gap_grain : option f64 }.
+
+(** How finely to compute, and which terms to take before the outputs. Any will do. *)
+Record grains := { value_grain : f64; form_grain : f64; tube_grain : f64; gap_grain : option f64; taken_first : list tm }.
+
+(** From the outputs, the expressions whose operations come first. There are none but under [recast]. *)
+Definition walk_order := list tm -> list expr.
 
 (** The order of section 1 of the format, last first. It is only a guess: an operation whose operands are not known is refused. *)
 Fixpoint subterms (t : tm) (found : list tm) : list tm :=
@@ -102,7 +107,7 @@ Definition opening_ledger (gap_shape : grid) kinks :=
      gap_gauge := {| ellipsoid := gap_shape; ball_square := i0; others := repeat i0 (length (sides pr)) |}; memo := []; lines := kinks |}.
 
 Definition linearized gap_shape kinks (outputs : list tm) : option (ledger * list form) :=
-  do L <- walk_terms (rev' (fold_left (fun found t => subterms t found) outputs [])) (opening_ledger gap_shape kinks);
+  do L <- walk_terms (rev' (fold_left (fun found t => subterms t found) (taken_first g ++ outputs) [])) (opening_ledger gap_shape kinks);
   require (length (lines L) =? 0)%nat; option_map (pair L) (map_all (recalled L) outputs).
 
 (** * Two points of the tube, at one value of time and the symbols *)

@@ -3,7 +3,7 @@
 From Tubecert Require Export Agreement Inequalities.
 
 Record stride := { until : f64; values_grain : f64; forms_grain : f64; kink_lines : list (f64 * f64); center_curves : list curve;
-  tube_shaping : shaping; gap_shaping : shaping }.
+  term_order : walk_order; tube_shaping : shaping; gap_shaping : shaping }.
 
 (** What a step leaves for the survey. [gap_widths] holds each state of a gap that starts in the tube of gaps. *)
 Record shot := { leaves_at : cursor; arrives_at : cursor; spot : place; view : sight; last_box : list iv; gap_widths : list iv }.
@@ -81,7 +81,7 @@ Definition coarsened (factor : f64) sh :=
 (** Every grain is multiplied by [factor]. [Sight] and [Gaps] are the step's, during it. *)
 Definition stride_holds (gapped : bool) (factor : f64) S P pl st Sight Gaps :=
   let g := {| value_grain := factor * values_grain st; form_grain := factor * forms_grain st; tube_grain := factor * grain (tube_shaping st);
-              gap_grain := require gapped; Some (factor * grain (gap_shaping st))%float |} in
+              gap_grain := require gapped; Some (factor * grain (gap_shaping st))%float; taken_first := map term_of (term_order st (outputs_of pl)) |} in
   if linearized pr Sight g Gaps (kink_lines st) (outputs_of pl) is Some (L, forms) then
     let form i := nth i forms (constant_form nothing) in let rows := tab n (fun i => slopes (form i)) in
     let defects := tab n (fun i => sizes_of (mminus (nominal (form i)) (changing pl (model_at (centers S) i) (center_curve st i)))) in
@@ -132,7 +132,7 @@ Theorem instant_spec s (z : bool -> vec) w (Near : Prop) k :
   (forall b, governs (is_flow pl) n (shape_at Q0 (tube_shaping st) s) (shape_change Q0 (tube_shaping st) s) (vsub (z b) (center_at s)) (vsub (f b) (center_change s))) /\
   (Near -> governs (is_flow pl) n (shape_at P0 (gap_shaping st) s) (shape_change P0 (gap_shaping st) s) (gap z) (gap f)).
 Proof.
-  intros Holds Setting Hs Hp Hw Fit gap Close v f. revert Holds. unfold stride_holds. set (g := Build_grains _ _ _ _). destruct (linearized _ _ _ _ _ _) as [[L forms]|] eqn:Lin; [|easy].
+  intros Holds Setting Hs Hp Hw Fit gap Close v f. revert Holds. unfold stride_holds. set (g := Build_grains _ _ _ _ _). destruct (linearized _ _ _ _ _ _) as [[L forms]|] eqn:Lin; [|easy].
   intros [[Len%Nat.eqb_eq Tube]%andb_prop Gaps]%andb_prop. destruct (sight_spec s Setting Hs) as (Cell & Clock & Depicts), Setting as [_ [Center Shape] _ Hh].
   set (X := with_time s x) in *. pose proof (proj1 Cell) as HX.
   assert (Moving : forall A B sh, encloses_matrix x n A B -> encloses_matrix X n (on_grid (during pl) A sh) (shape_at B sh s) /\ encloses_matrix X n (on_grid (changing pl) A sh) (shape_change B sh s))

@@ -1,20 +1,20 @@
 (** The tree of arguments of format version 2: reads each, and hands it to its rule, wrapper or join. *)
 
 From Tubecert Require Export Verdict.
-From Tubecert Require Import PolynomialWitness Horizon.
+From Tubecert Require Import PolynomialWitness Horizon RecastWitness RecastOrder Recast.
 
 Definition misshapen := Flawed "the proof does not follow the format".
 
 Lemma flawed_sound pr T reason : is_sound_outcome pr T (Flawed reason).
 Proof. easy. Qed.
 
-Definition by_polynomials pr T j : outcome :=
-  if horizon pr then if read_polynomial_run pr j is Some e then polynomial_to_horizon pr T e else misshapen
-  else if read_polynomial_endless pr j is Some pf then polynomial_for_ever pr T pf else misshapen.
+Definition by_polynomials order pr T j : outcome :=
+  if horizon pr then if read_polynomial_run pr order j is Some e then polynomial_to_horizon pr T e else misshapen
+  else if read_polynomial_endless pr order j is Some pf then polynomial_for_ever pr T pf else misshapen.
 
-Lemma by_polynomials_sound pr T j : is_sound_outcome pr T (by_polynomials pr T j).
+Lemma by_polynomials_sound order pr T j : is_sound_outcome pr T (by_polynomials order pr T j).
 Proof.
-  unfold by_polynomials. destruct (horizon pr) eqn:Horizon; [destruct (read_polynomial_run _ _)|destruct (read_polynomial_endless _ _)]; try apply flawed_sound.
+  unfold by_polynomials. destruct (horizon pr) eqn:Horizon; [destruct (read_polynomial_run _ _ _)|destruct (read_polynomial_endless _ _ _)]; try apply flawed_sound.
   - apply polynomial_to_horizon_sound. congruence.
   - now apply polynomial_for_ever_sound.
 Qed.
@@ -29,9 +29,10 @@ Section Tree.
 Variable T : expr.
 
 Section Node.
-(** The outcome of an argument further down. *)
-Variable inner : problem -> json -> outcome.
-Hypothesis inner_sound : forall pr j, is_sound_outcome pr T (inner pr j).
+(** The outcome of an argument further down. Only [recast] changes the [order] of the problem's operations. *)
+Variables (inner_in : walk_order -> problem -> json -> outcome) (order : walk_order).
+Hypothesis inner_sound : forall order pr j, is_sound_outcome pr T (inner_in order pr j).
+Notation inner := (inner_in order).
 
 Definition by_halves pr j : outcome :=
   if (require has_only ["constant"; "below"; "above"] j; a_count (Z.of_nat (length (unknowns pr)) - 1) (get j "constant")) is Some k
@@ -50,9 +51,16 @@ Proof.
   induction others as [|last others IH] using rev_ind; [apply inner_sound|]. rewrite fold_left_app. now apply intersection_sound.
 Qed.
 
+Definition by_recasting pr j : outcome :=
+  if (require has_only ["coordinates"; "argument"] j; read_coordinates (states pr) (get j "coordinates")) is Some cs
+  then recast pr cs (fun new => inner_in (recast_order pr cs order) new (get j "argument")) else misshapen.
+
+Lemma by_recasting_sound pr j : is_sound_outcome pr T (by_recasting pr j).
+Proof. unfold by_recasting. destruct (if has_only _ _ then _ else _); [now apply recast_sound|apply flawed_sound]. Qed.
+
 Definition kinds : list (string * (problem -> json -> outcome)) :=
-  [("split", by_halves); ("all", by_all);
-   ("polynomial", fun pr j => completing pr T (by_polynomials pr T j))].
+  [("split", by_halves); ("all", by_all); ("recast", by_recasting);
+   ("polynomial", fun pr j => completing pr T (by_polynomials order pr T j))].
 
 Definition by_kind pr j : outcome :=
   if j is Object [(name, body)] then
@@ -64,16 +72,17 @@ Proof.
   unfold by_kind, kinds. destruct j as [| | |[|[name body] []]]; try apply flawed_sound. cbn [lookup]. repeat destruct (String.eqb _ name).
   - apply by_halves_sound.
   - apply by_all_sound.
+  - apply by_recasting_sound.
   - apply completing_sound, by_polynomials_sound.
   - apply flawed_sound.
 Qed.
 End Node.
 
 (** Each argument nests its JSON twice, so the format's limit of 127 leaves room for fewer than 64. *)
-Fixpoint argued (depth : nat) pr j : outcome := if depth is S depth then by_kind (argued depth) pr j else Flawed "the arguments nest too deep".
+Fixpoint argued (depth : nat) order pr j : outcome := if depth is S depth then by_kind (argued depth) order pr j else Flawed "the arguments nest too deep".
 
-Theorem argued_sound depth : forall pr j, is_sound_outcome pr T (argued depth pr j).
-Proof. induction depth; intros pr j; [apply flawed_sound|now apply by_kind_sound]. Qed.
+Theorem argued_sound depth : forall order pr j, is_sound_outcome pr T (argued depth order pr j).
+Proof. induction depth; intros order pr j; [apply flawed_sound|now apply by_kind_sound]. Qed.
 End Tree.
 
 Definition deepest_argument := 62%nat.
@@ -81,14 +90,14 @@ Definition deepest_argument := 62%nat.
 (** Runs the argument with the period [T], and lets [judge] look for a flaw in the claim. *)
 Definition flaw_by_argument pr T argument (judge : findings -> option string) : option string :=
   ensure is_well_posed pr && has_no_empty_set pr && is_positive (iworth T) or_else "a constant is undefined, a range is reversed, or the period or the horizon is wrong";
-  match argued T deepest_argument pr argument with Found f => judge f | Flawed reason => Some reason end.
+  match argued T deepest_argument (fun _ => []) pr argument with Found f => judge f | Flawed reason => Some reason end.
 
 Lemma flaw_by_argument_spec pr T argument judge : flaw_by_argument pr T argument judge = None -> (forall H, horizon pr = Some H -> H = T) ->
   is_framed pr (worth T) /\ exists f, are_true pr (worth T) f /\ judge f = None.
 Proof.
   unfold flaw_by_argument. destruct (_ && _) eqn:Ok; [|easy]. apply andb_prop in Ok as [[Posed%well_posed_spec _]%andb_prop Positive]. learn Positive.
-  destruct (argued _ _ _ _) as [f|] eqn:Argued; [|easy]. intros Judged Horizon. assert (Framed : is_framed pr (worth T)) by (do 2 (split; [easy|]); now intros H ->%Horizon).
-  split; [easy|]. exists f. split; [|easy]. exact (argued_sound _ _ _ _ _ Argued Framed).
+  destruct (argued _ _ _ _ _) as [f|] eqn:Argued; [|easy]. intros Judged Horizon. assert (Framed : is_framed pr (worth T)) by (do 2 (split; [easy|]); now intros H ->%Horizon).
+  split; [easy|]. exists f. split; [|easy]. exact (argued_sound _ _ _ _ _ _ Argued Framed).
 Qed.
 
 Definition flaw_in_version_2 pr (cl : any_claim) (scale : Q) argument : option string :=

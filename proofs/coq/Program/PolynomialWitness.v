@@ -31,7 +31,7 @@ Definition a_family (symbols count : nat) j : option (list curve) :=
 Definition no_weight : f64 := 0x1p-200.
 
 Section Polynomial.
-Variables (pr : problem) (names : naming).
+Variables (pr : problem) (order : walk_order) (names : naming).
 Notation n := (states pr).
 Notation np := (length (unknowns pr)).
 
@@ -59,7 +59,7 @@ Definition a_shaping symbols (of_gaps : bool) j : option shaping :=
 Definition a_stride symbols j : option (shaping -> stride) :=
   require has_only ["to"; "precision"; "kinks"; "center"; "shape"] j;
   do to <- a_weight (get j "to"); do (values, forms) <- pair_of a_grain a_grain (get j "precision"); do kinks <- list_of (pair_of a_float a_float) (get j "kinks");
-  do center <- a_family symbols n (get j "center"); option_map (Build_stride to values forms kinks center) (a_shaping symbols false (get j "shape")).
+  do center <- a_family symbols n (get j "center"); option_map (Build_stride to values forms kinks center order) (a_shaping symbols false (get j "shape")).
 
 Definition no_shaping := Build_shaping [] 0 0 [] 0.
 Definition a_list {A} (f : json -> option A) j := require negb (is_null j); list_of f j.
@@ -88,19 +88,19 @@ End Polynomial.
 
 Fixpoint is_rising (l : list nat) := if l is a :: ((b :: _) as later) then (a <? b)%nat && is_rising later else true.
 
-Definition read_polynomial_entry pr j : option entry_proof :=
+Definition read_polynomial_entry pr order j : option entry_proof :=
   require has_only ["constants"; "initial"; "start"; "join"; "entry"; "funnel"; "cycle"] j;
   do constants <- a_list (fun j => require has_only ["constant"; "reciprocal"] j; do k <- a_count 99 (get j "constant");
     if get j "reciprocal" is Word s then require String.eqb s "true" || String.eqb s "false"; Some (k, String.eqb s "true") else None) (get j "constants");
   do initial <- a_list (a_count (Z.of_nat (states pr) - 1)) (get j "initial"); let names := Build_naming constants initial in let symbols := (length constants + length initial)%nat in
   require is_rising (map fst constants) && is_rising initial && (symbols <=? 15)%nat;
-  do start <- a_section pr symbols (get j "start"); do join <- a_join (get j "join"); option_map (Build_entry_proof names start join) (a_route pr names 24 symbols (get j "entry")).
+  do start <- a_section pr symbols (get j "start"); do join <- a_join (get j "join"); option_map (Build_entry_proof names start join) (a_route pr order names 24 symbols (get j "entry")).
 
-Definition read_polynomial_run pr j := require is_null (get j "cycle") && is_null (get j "funnel"); read_polynomial_entry pr j.
+Definition read_polynomial_run pr order j := require is_null (get j "cycle") && is_null (get j "funnel"); read_polynomial_entry pr order j.
 
-Definition read_polynomial_endless pr j : option endless_proof :=
-  do e <- read_polynomial_entry pr j; do funnel <- optional (a_funnel pr (entry_names e)) (get j "funnel");
-  option_map (Build_endless_proof e funnel) (a_loop pr (entry_names e) (get j "cycle")).
+Definition read_polynomial_endless pr order j : option endless_proof :=
+  do e <- read_polynomial_entry pr order j; do funnel <- optional (a_funnel pr order (entry_names e)) (get j "funnel");
+  option_map (Build_endless_proof e funnel) (a_loop pr order (entry_names e) (get j "cycle")).
 
 (** The proof's period, in periods of the problem. With no period, [scale] is the period itself. *)
 Definition read_span pr proof : option Q :=
