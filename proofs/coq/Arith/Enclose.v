@@ -46,7 +46,6 @@ Ltac learn H :=
 (** * More operations *)
 
 Definition inat (k : nat) := iZ (Z.of_nat k).
-Definition iQ (q : Q) := let q := Qred q in match Qden q with 1%positive => iZ (Qnum q) | d => (iZ (Qnum q) / iZ (Zpos d))%iv end.
 Definition either_sign X := hull (- X) X.
 Definition unit_iv := either_sign i1.
 Definition one_half := (i1 / i2)%iv.
@@ -54,12 +53,33 @@ Definition one_half := (i1 / i2)%iv.
 (** A float near the middle. It is only a guess. *)
 Definition middle X : f64 := (0.5 * low X + 0.5 * high X)%float.
 
+(** The exact value of a float, as a fraction. *)
+Definition fraction_of (x : f64) : Q :=
+  match F.toF x with Basic.Float negative m e => Qred (inject_Z (if negative then Zneg m else Zpos m) * 2 ^ e) | _ => 0%Q end.
+
+Fixpoint is_power_of_two (d : positive) := match d with xH => true | xO d => is_power_of_two d | xI _ => false end.
+
+(** A fraction that is a float, such as 0.25, gives a single point. *)
+Definition iQ (q : Q) :=
+  let q := Qred q in if (Qden q =? 1)%positive then iZ (Qnum q) else
+  let X := (iZ (Qnum q) / iZ (Zpos (Qden q)))%iv in if is_power_of_two (Qden q) && Qeq_bool (fraction_of (middle X)) q then point (middle X) else X.
+
+Local Transparent exact.
+Lemma fraction_exact x : Q2R (fraction_of x) = exact x.
+Proof.
+  unfold fraction_of, exact, F.toX. destruct (F.toF x) as [| |negative m e]; try apply RMicromega.Q2R_0.
+  cbn [Basic.FtoX Xreal.proj_val]. rewrite (Qeq_eqR _ _ (Qred_correct _)), Q2R_mult, RMicromega.Q2RpowerRZ, Basic.FtoR_split by now left.
+  unfold Defs.F2R, Q2R. rewrite Raux.bpow_powerRZ. cbn [Qnum Qden inject_Z]. rewrite Rinv_1, !Rmult_1_r. now destruct negative.
+Qed.
+Global Opaque exact.
+
 Lemma has_nat k : has (inat k) (INR k).
 Proof. rewrite INR_IZR_INZ. apply has_Z. Qed.
 
 Lemma has_Q q : has (iQ q) (Q2R q).
 Proof.
-  rewrite <- (Qeq_eqR _ _ (Qred_correct q)). unfold iQ, Q2R. destruct (Qden (Qred q)); enclose_as; lra.
+  rewrite <- (Qeq_eqR _ _ (Qred_correct q)). unfold iQ. destruct (Pos.eqb_spec (Qden (Qred q)) 1) as [E|_]; [unfold Q2R; rewrite E; enclose_as; lra|].
+  cbv zeta. destruct (_ && _) eqn:E; [|now enclose_as]. apply andb_prop in E as [_ <-%Qeq_bool_eq%Qeq_eqR]. rewrite fraction_exact. apply has_point.
 Qed.
 
 Lemma has_either_sign X m x : has X m -> Rabs x <= m -> has (either_sign X) x.

@@ -1,20 +1,6 @@
 (** Terms multiplied out into sums of products, so that a product that two of them share cancels exactly. Intervals would not see it. *)
 
-From Interval Require Basic.
 From Tubecert Require Export Sameness Repetition.
-
-(** * The exact value of a float, as a fraction *)
-
-Definition fraction_of (x : f64) : Q :=
-  if F.toF x is Basic.Float negative m e then Qred (inject_Z (if negative then Zneg m else Zpos m) * 2 ^ e) else 0%Q.
-
-Lemma fraction_exact x : Q2R (fraction_of x) = exact x.
-Proof.
-  Local Transparent exact. unfold fraction_of, exact, F.toX. destruct (F.toF x) as [| |negative m e]; try apply RMicromega.Q2R_0.
-  cbn [Basic.FtoX Xreal.proj_val]. rewrite red_value, Q2R_mult, whole_value, RMicromega.Q2RpowerRZ, Basic.FtoR_split by now left.
-  unfold Defs.F2R. rewrite Raux.bpow_powerRZ, (whole_value 2 : Q2R 2 = 2). now destruct negative.
-Qed.
-Global Opaque exact.
 
 (** * Products of whole powers *)
 
