@@ -9,7 +9,7 @@ Inductive handover := Into (number : nat) | Parted (normal : list f64) (offset :
 Record face_step := { begins : cursor; stops_at : f64; step_shape : polytope; onward : option handover }.
 
 (** [gap_steps] is empty if the argument has no [gaps]. *)
-Record faces_proof := { lap_periods : nat; first_handover : handover; face_steps : list face_step; gap_steps : list face_step }.
+Record faces_proof := { faces_periods : nat; first_handover : handover; face_steps : list face_step; gap_steps : list face_step }.
 
 (** Each exit's cuts, and the number of the step that it leads to. *)
 Fixpoint exits_of (h : handover) (cuts : list face) : list (list face * nat) :=
