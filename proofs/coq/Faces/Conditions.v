@@ -1,7 +1,7 @@
 (** The conditions on a face: that the field does not carry a point through it, and that a handover ends behind it.
     They serve both for states and for gaps between solutions. *)
 
-From Tubecert Require Export Expansion Sameness Bisect FaceForms.
+From Tubecert Require Export System Expansion Sameness Bisect FaceForms.
 
 (** The boxes that one condition may take, and those for a first try. *)
 Definition most_boxes := 200000%positive.
@@ -65,9 +65,9 @@ Proof.
     split; [|easy]. apply takes_dot_tab. intros j _. exact (traces_takes _ _ _ (traces_weight f j)). }
   apply orb_prop in Test as [|Test]; [eauto|]. destruct (cancelled_along _ _) as [t|] eqn:C; [|eauto].
   assert (Merged : forall boxes, is_at_most boxes (compile K [t]) (arena_of G) L (signed_output (is_high_face f) D H) 0 = true -> goal).
-  { intros b T. unfold goal. rewrite <- exact_0. eapply Rle_trans, (is_at_most_spec _ _ _ _ _ _ p _ Reads Inside _ T Locus), signed_output_spec; try eassumption.
+  { intros b T. unfold goal. rewrite <- exact_0. eapply Rle_trans, (is_at_most_spec _ _ _ _ _ _ p _ Reads Inside _ T Locus), (signed_output_spec _ _ _ _ _ _ _ Hd Hh).
     rewrite (cancelled_along_spec _ _ _ _ (spot_share p) C Valid). right. do 2 f_equal. unfold dot, face_weights. termwise. ring. }
-  apply orb_prop in Test as [[|]%orb_prop|]; eauto.
+  apply orb_prop in Test as [[T|T]%orb_prop|T]; [exact (Merged _ T)|exact (Plain _ T)|exact (Merged _ T)].
 Qed.
 
 (** * Faces at an end of a step *)

@@ -1,6 +1,6 @@
 (** Faces as affine functions with interval coefficients, and their rates of change. *)
 
-From Tubecert Require Export Regions Stations Containment.
+From Tubecert Require Export OneSided Regions Stations Containment.
 
 (** [P] encloses the coefficients of the polynomial [f]. Unlike [takes], that also encloses its derivative. *)
 Fixpoint traces (P : ipoly) (f : R -> R) : Prop :=
@@ -177,15 +177,6 @@ Qed.
 
 Lemma share_tends D a b t : tends (within D (locally t)) (share_at a b) (share_at a b t).
 Proof. apply tends_within, (ex_derive_continuous (share_at a b)). unfold share_at. now auto_derive. Qed.
-
-Lemma rderiv_mult f g t c d : rderiv f t c -> rderiv g t d -> rderiv (fun s => f s * g s) t (c * g t + f t * d).
-Proof.
-  intros F G. eapply tends_ext; [exact (tends_plus _ _ _ _ (tends_mult _ _ _ _ F (rderiv_continuous _ _ _ G)) (tends_mult _ _ _ _ (tends_const (f t)) G))|easy|].
-  apply filter_forall. intros. cbv beta. unfold Rdiv. ring.
-Qed.
-
-Lemma rderiv_plus f g t c d : rderiv f t c -> rderiv g t d -> rderiv (fun s => f s + g s) t (c + d).
-Proof. intros F G. eapply tends_ext; [exact (tends_plus _ _ _ _ F G)|easy|]. apply filter_forall. intros. lra. Qed.
 
 (** The rate of a face's function along a path [z], in a step from [a] to [b]. *)
 Theorem excess_rate f a b (z : R -> vec) z' t : a < b -> (forall j, (j < width)%nat -> rderiv (fun u => z u j) t (z' j)) -> let s := share_at a b t in
