@@ -24,7 +24,7 @@ Lemma has_course_range c s : 0 <= s <= 1 -> has (course_range c) (course_at c s)
 Proof.
   intros S. destruct c as [a|a b|a b c]; cbn [course_range course_at]; [enclose|apply has_mixture; auto using has_hull_l, has_hull_r, has_point|].
   set (X := hull (hull _ _) _). assert (has X (exact a) /\ has X (exact c)) as [A C] by (split; apply has_hull_l; auto using has_hull_l, has_hull_r, has_point).
-  pose proof (has_mixture _ _ _ _ A C S) as Chord. set (u := exact b - exact a). set (v := exact b - exact c). destruct (_ || _) eqn:Peak in X.
+  pose proof (has_mixture _ _ _ _ A C S) as Chord. set (u := exact b - exact a). set (v := exact b - exact c). destruct (is_positive _ && _ || _) eqn:Peak.
   - assert (Top : has X (exact b - u * (v / (u + v)))) by (apply has_hull_r; unfold u, v; enclose).
     apply orb_prop in Peak as [[U V]%andb_prop|[U V]%andb_prop]; learn U; learn V; pose proof (arc_between _ _ s U V S) as B; fold u v in B, U, V.
     + apply (has_between _ _ _ _ Chord Top). unfold u, v in *. lra.

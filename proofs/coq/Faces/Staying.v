@@ -29,7 +29,7 @@ Hypothesis at_faces : forall t g, a <= t < b -> thick t (y t) -> In g (faces_of 
   face_drift width g (s t) (joint n (y t) p) + (b - a) * dot n (face_weights g (s t)) (f t (y t) (w t)) <= 0.
 
 Lemma along_continuous g : cont_on a b (along g).
-Proof. intros t Ht. apply excess_tends; [apply share_tends|]. intros j _. apply joint_tends. intros i Hi. now apply Solves. Qed.
+Proof. intros t Ht. apply (excess_tends width); [apply share_tends|]. intros j _. apply joint_tends. intros i Hi. now apply Solves. Qed.
 
 Lemma walls_of_joint x : within_walls (walls P) (joint n x p) <-> within_walls (walls P) x.
 Proof. split; intros H k I; specialize (H k I); now rewrite joint_state in * by now apply (wall_below _ _ _ Below). Qed.
@@ -40,9 +40,9 @@ Lemma thick_nearby t : a <= t < b -> within_faces width (faces_of P) 0 (s t) (jo
 Proof.
   intros Ht Now. set (F (Q : R * vec -> Prop) := at_right t (fun u => forall x, (forall j, Rmin (y u j) (y t j) <= x j <= Rmax (y u j) (y t j)) -> Q (u, x))).
   assert (FF : Filter F).
-  { split; [now apply filter_forall|intros A B HA HB; generalize (filter_and _ _ HA HB)|intros A B ?]; apply filter_imp; intuition. }
+  { unfold F. split; [now apply filter_forall|intros A B HA HB; generalize (filter_and _ _ HA HB); apply filter_imp|intros A B ?; apply filter_imp]; intuition. }
   apply (for_each_member (F := F) _ (fun g ux => excess width g (s (fst ux)) (joint n (snd ux) p) <= thickness)). intros g I%Now. pose proof thickness_positive.
-  eapply filter_imp; [intros ux; apply Rlt_le|]. apply (tends_lt _ (along g t)); [|lra]. apply excess_tends.
+  eapply filter_imp; [intros ux; apply Rlt_le|]. apply (tends_lt _ (along g t)); [|lra]. apply (excess_tends width).
   - intros Q HQ%(share_tends (fun u => t < u)). revert HQ. unfold filtermap, F. now apply filter_imp.
   - intros j _. apply joint_tends. intros i Hi Q (d & D & HQ)%locally_iff. pose proof (cont_on_right _ a b t (proj1 (Solves i Hi)) Ht) as C.
     generalize (filter_and _ _ (tends_lt _ _ (y t i + d) C ltac:(lra)) (tends_gt _ _ (y t i - d) C ltac:(lra))). unfold filtermap, F. apply filter_imp.
@@ -54,12 +54,12 @@ Proof.
   intros Start. apply real_induction.
   - intros t [[L| <-] Hb] Before; [|now rewrite (proj1 (share_at_ends a b))]. apply (section_as_faces n); try easy. intros g I.
     apply (limit_le _ _ _ (cont_on_left _ a b t (along_continuous g) (conj L Hb))), (left_interval a); [easy|]. intros u Hu.
-    apply (section_as_faces n width P); try easy. apply Before. lra.
+    refine (proj1 (section_as_faces n width P _ _ Below Wide) (Before u _) g I). lra.
   - intros t Ht [Walls Faces]. destruct (right_interval _ _ (thick_nearby t Ht Faces)) as (e0 & He & Near).
     pose proof (Rmin_l e0 b). pose proof (Rmin_r e0 b). pose proof (Rmin_glb_lt e0 b t He (proj2 Ht)). set (e := Rmin e0 b) in *. pose proof thickness_positive as Eps.
     assert (Held : forall u, t <= u <= e -> within_walls (walls P) (y u)).
     { apply (walls_hold (walls P) wall_state (fun k => polarity (is_high_wall k)) (fun k => exact (wall_level k)) n (fun _ => True) f w); try easy.
-      - apply (solves_sub _ _ _ _ _ _ _ Solves); lra.
+      - apply (solves_sub _ _ _ _ Solves); lra.
       - intros k I. split; [now apply (wall_below _ _ _ Below)|destruct (is_high_wall k); auto].
       - now apply walls_of_joint.
       - intros u x k Hu Between Within. apply at_walls; [lra|]. split; [now apply walls_of_joint|]. destruct (Req_dec u t) as [->|]; [|apply Near; easy || lra].
