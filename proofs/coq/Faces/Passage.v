@@ -8,7 +8,7 @@ Definition is_tame_in K (A : arena) (strict : bool) (terms : list tm) :=
 Lemma is_tame_in_spec K G strict terms p : is_tame_in K (arena_of G) strict terms = true -> reads K p -> in_region G p ->
   all_valid p terms /\ (strict = true -> forall i, (i < length terms)%nat -> tame (spot_values p) (term_at terms i)).
 Proof.
-  intros Test Reads Inside. destruct (passes_everywhere_spec _ _ _ _ Reads Inside _ Test) as (box & All & Box). rewrite forallb_forall in All.
+  intros Test Reads Inside. unfold is_tame_in in Test. apply (passes_everywhere_spec _ _ _ _ Reads Inside) in Test as (box & All & Box). rewrite forallb_forall in All.
   split; [|intros Strict]; intros i I%(nth_In _ (Leaf Time))%All; (destruct (inspect _ _ _) eqn:E in I; [|easy]); now apply (inspect_spec _ _ _ _ Box _ E).
 Qed.
 
@@ -243,6 +243,6 @@ Proof.
     destruct (hands_over _ _ _ _ _) eqn:Test in Checked; [|easy]. pose proof (proj2 (frozen_section _ true _ _ 0 _) (End eq_refl)) as Section.
     apply (hands_over_spec _ _ _ _ _ (joint n (y b) p) _ Test). intros cuts f Cuts Ends. rewrite (excess_ext _ _ _ _ _ (plain_place pr 0 0 (inputs_held (site st)) (y b) p (w 0))).
     refine (ends_behind_spec 0 _ _ _ _ (plain_spot_reads pr 0 0 _ (y b) p (w 0)) _ _ _ Ends _); [|apply within_plain, (section_as_faces n); easy || lia].
-    apply section_region_spec; try easy; try apply allowed; [apply at_clock_spec, has_0|lra|]. cbn [slack_float]. now rewrite exact_0.
+    apply section_region_spec; try easy; try apply allowed; [apply at_clock_spec, has_0|lra].
 Qed.
 End Passage.

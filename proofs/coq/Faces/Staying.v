@@ -45,7 +45,7 @@ Proof.
   eapply filter_imp; [intros ux; apply Rlt_le|]. apply (tends_lt _ (along g t)); [|lra]. apply (excess_tends width).
   - intros Q HQ%(share_tends (fun u => t < u)). revert HQ. unfold filtermap, F. now apply filter_imp.
   - intros j _. apply joint_tends. intros i Hi Q (d & D & HQ)%locally_iff. pose proof (cont_on_right _ a b t (proj1 (Solves i Hi)) Ht) as C.
-    generalize (filter_and _ _ (tends_lt _ _ (y t i + d) C ltac:(lra)) (tends_gt _ _ (y t i - d) C ltac:(lra))). unfold filtermap, F. apply filter_imp.
+    assert (Near : at_right t (fun u => y t i - d < y u i < y t i + d)) by (apply (C (fun r => y t i - d < r < y t i + d)), locally_iff; now exists d). revert Near. unfold filtermap, F. apply filter_imp.
     intros u Near x Between. apply HQ. specialize (Between i). unfold Rmin, Rmax in Between. simpl. destruct Rle_dec; lra.
 Qed.
 
@@ -59,7 +59,7 @@ Proof.
     pose proof (Rmin_l e0 b). pose proof (Rmin_r e0 b). pose proof (Rmin_glb_lt e0 b t He (proj2 Ht)). set (e := Rmin e0 b) in *. pose proof thickness_positive as Eps.
     assert (Held : forall u, t <= u <= e -> within_walls (walls P) (y u)).
     { apply (walls_hold (walls P) wall_state (fun k => polarity (is_high_wall k)) (fun k => exact (wall_level k)) n (fun _ => True) f w); try easy.
-      - apply (solves_sub _ _ _ _ Solves); lra.
+      - apply (solves_sub _ _ Solves); lra.
       - intros k I. split; [now apply (wall_below _ _ _ Below)|destruct (is_high_wall k); auto].
       - now apply walls_of_joint.
       - intros u x k Hu Between Within. apply at_walls; [lra|]. split; [now apply walls_of_joint|]. destruct (Req_dec u t) as [->|]; [|apply Near; easy || lra].

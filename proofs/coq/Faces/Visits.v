@@ -139,6 +139,12 @@ Proof.
   exact (flow_stays pr span V allowed _ _ _ _ _ y (stop_spans s o I Offset) Travels F (checked_flow _ _ _ _ Flawless F) Within t).
 Qed.
 
+Lemma visit_ends s o : visits s o -> made (finishes_at s) = 0%nat -> in_section width (step_shape s) 0 1 (joint n (y (time_of o (finishes_at s))) p).
+Proof.
+  intros [I Offset Travels _ Within] Made. destruct (stop_facts s I) as (_ & _ & _ & _ & Flawless). pose proof (stop_spans s o I Offset) as Spans.
+  apply (flow_ends pr span _ V allowed _ _ _ _ _ y Spans Travels times Flawless Within). destruct Spans as [_ Kind]. destruct (hop _); [lia|easy].
+Qed.
+
 Lemma visit_order (s : stop) o : In s (stops Rt) -> is_offset o -> time_of o (begins s) <= time_of o (finishes_at s).
 Proof. intros I Offset. destruct (stop_spans s o I Offset) as [_ Kind]. destruct (hop _); lra. Qed.
 
