@@ -1,6 +1,6 @@
 (** Faces as affine functions with interval coefficients, and their rates of change. *)
 
-From Tubecert Require Export OneSided Regions Stations Containment.
+From Tubecert Require Export OneSided Regions Containment Stations.
 
 (** [P] encloses the coefficients of the polynomial [f]. Unlike [takes], that also encloses its derivative. *)
 Fixpoint traces (P : ipoly) (f : R -> R) : Prop :=

@@ -1,6 +1,6 @@
 (** Rule [faces]: its findings, and that they are true. *)
 
-From Tubecert Require Export TurningBack Scores.
+From Tubecert Require Export Verdict TurningBack Scores.
 
 Section Rule.
 Variables (pr : problem) (span : expr).
@@ -17,11 +17,12 @@ Definition route_findings times Rt (c : option convergence) : findings :=
      first_score := scores_within pr times Rt (first_starts Rt); later_score := scores_within pr times Rt (later_starts Rt);
      converging := c |}.
 
-Definition by_faces (pf : faces_proof) : outcome := with_timetable pr span (fun times =>
+Definition by_faces times (pf : faces_proof) : outcome :=
   if map_all (station_of times) (face_steps pf) is Some stations then
     let Rt := guessed_route pr times pf stations in
+    demand in_phase Rt || is_timeless pr or_else "a step does not begin where the one before it ends";
     if flaw_in_route pr times Rt is Some flaw then Flawed flaw else Found (screened pr span (route_findings times Rt None))
-  else Flawed "a step's span is out of place").
+  else Flawed "a step's span is out of place".
 
 Section Truth.
 Variables (times : timetable) (Rt : route).
@@ -59,10 +60,11 @@ Proof.
 Qed.
 End Truth.
 
-Theorem by_faces_sound pf : is_sound_outcome pr span (by_faces pf).
+Theorem by_faces_sound times pf : is_faithful pr span times -> is_timetable (machine_of pr span) times (edge_of pr span) ->
+  is_sound_outcome pr span (by_faces times pf).
 Proof.
-  apply with_timetable_sound. intros times Faithful Table f. destruct (map_all _ _) as [stations|] eqn:Placed; [|easy]. cbv zeta.
-  destruct (flaw_in_route _ _ _) eqn:Flawless; [easy|]. intros [= <-] Framed. apply (paths_true _ _ times); try easy. apply route_findings_true; try easy.
+  unfold by_faces. intros Faithful Table f. destruct (map_all _ _) as [stations|] eqn:Placed; [|easy]. cbv zeta.
+  destruct (_ || _); [|easy]. destruct (flaw_in_route _ _ _) eqn:Flawless; [easy|]. intros [= <-] Framed. apply (paths_true _ _ times); try easy. apply route_findings_true; try easy.
   split; try easy. intros s. now apply guessed_placed.
 Qed.
 End Rule.

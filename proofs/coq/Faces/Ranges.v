@@ -9,7 +9,7 @@ Definition bound_boxes := 20000%positive.
 (** The term is on this side of every number in [Level]. *)
 Definition stays_on_side (K : legend) (A : arena) (t : tm) (upper : bool) (Limit : iv) :=
   let top := low (if upper then Limit else - Limit) in
-  is_number top && is_at_most bound_boxes (compile K [t]) A all_over (signed_output upper no_form i1) top.
+  is_number top && Bisect.is_at_most bound_boxes (compile K [t]) A all_over (signed_output upper no_form i1) top.
 
 Lemma signed_term_spec p t upper : quantity_takes [t] p (signed_output upper no_form i1) (polarity upper * evaluated (spot_values p) t).
 Proof. rewrite <- (Rplus_0_l (_ * _)), <- (Rmult_1_l (_ * _)). apply signed_output_spec; [apply no_form_spec|apply has_1]. Qed.
@@ -27,7 +27,7 @@ Lemma lies_on_side_spec upper X Limit x level : lies_on_side upper X Limit = tru
 Proof. destruct upper; intros H ? ?; cbn [lies_on_side] in H; now learn H. Qed.
 
 (** Sections of a polytope, with the times and the inputs at which they are met. *)
-Record showing := { showing_timing : timing; showing_inputs : list expr; showing_shape : polytope }.
+Record showing := { showing_occasion : occasion; showing_inputs : list expr; showing_shape : polytope }.
 
 Definition showing_of (st : station) := Build_showing (during (site st)) (inputs_held (site st)) (step_shape st).
 
@@ -36,12 +36,12 @@ Variables (pr : problem) (span : expr) (times : timetable) (Rt : route).
 Notation n := (states pr).
 
 Definition showing_legend (h : showing) := plain_legend pr (showing_inputs h).
-Definition showing_region (h : showing) := section_region pr (showing_timing h) false (showing_shape h) [].
+Definition showing_region (h : showing) := section_region pr (showing_occasion h) false (showing_shape h) [].
 
 (** The step is over by this time. *)
 Definition is_over_by (time : expr) (s : stop) :=
   if latest s is Some q then is_positive (iworth time - (iQ q * turn_range times + finish (site s))) ||
-    Repetition.is_at_most (Binary Times (Number {| spelling := "turns"; exactly := Qred (q + turns_to_end times s) |}) span) time
+    Sums.is_at_most (Binary Times (Number {| spelling := "turns"; exactly := Qred (q + turns_to_end times s) |}) span) time
   else false.
 
 Definition showings_during (counts : stop -> bool) := map (fun s : stop => showing_of (timed (in_phase Rt) s)) (filter counts (stops Rt)).
@@ -97,7 +97,7 @@ Proof using framed. intros Before. destruct framed as (_ & _ & E), (horizon pr) 
 
 (** The variables [v] are met in one of the sections of [h]. *)
 Definition is_shown (h : showing) (v : variable -> R) := exists s clock x w, v = spot_values (plain_spot pr s clock (showing_inputs h) x p w) /\
-  is_noise pr w /\ is_timed (showing_timing h) s clock /\ 0 <= s <= 1 /\ in_section width (showing_shape h) (exact (slack_float false)) s (joint n x p).
+  is_noise pr w /\ is_timed (showing_occasion h) s clock /\ 0 <= s <= 1 /\ in_section width (showing_shape h) (exact (slack_float false)) s (joint n x p).
 
 Lemma passing_shown (counts : stop -> bool) a v : path_passing pr span V a v ->
   (forall y s o t k, visits y s o -> is_amid s o t k -> a <= t -> counts s = true) -> exists h, In h (showings_during Rt counts) /\ is_shown h v.

@@ -153,7 +153,7 @@ Proof.
   unfold is_placed, advance, is_one_flow in *. destruct (outer_edges _ _ _ table) as [First Last]. pose proof (segment_facts _ _ _ table 0) as Facts.
   destruct (segments times) as [|g []]; try easy. destruct (Facts g eq_refl) as (_ & _ & _ & Hops & Inputs & Calm). simpl in Last. rewrite First, ?Last in *.
   destruct (index (begins st)) as [|[]]; try easy. cbn [nth_error]. destruct (hops g); [|easy]. destruct (_ || _); [|easy].
-  replace (if is_positive _ then None else _) with (@None (list tm)) by now destruct (is_positive _), (made _). destruct (_ && _); [|easy].
+  destruct (if is_positive _ then None else _) eqn:Hop; [now destruct (is_positive (point (share (begins st)))), (made (begins st))|]. destruct (_ && _); [|easy].
   intros [= <- _]. split; [easy|]. intros t. pose proof (modulo_bounds T t (turn_positive _ _ _ table)) as B. split; [|auto]. unfold leaps_at.
   destruct B as [[|<-] ?]; auto.
 Qed.

@@ -107,11 +107,11 @@ Lemma in_sides_tab n F x : (forall i, (i < n)%nat -> has (F i) (x i)) -> in_side
 Proof. intros H j. rewrite tab_length. intros Hj. unfold iv_at. rewrite nth_tab; auto. Qed.
 
 (** When something happens: the shares [s] that count, and the time [from + length * s]. *)
-Record timing := { timing_shares : iv; timing_from : iv; timing_length : iv }.
+Record occasion := { occasion_shares : iv; occasion_from : iv; occasion_length : iv }.
 Definition whole_share := hull i0 i1.
-Definition during (pl : place) := Build_timing whole_share (clock_start pl) (duration pl).
-Definition at_clock (clock : iv) := Build_timing i0 clock i0.
-Definition is_timed (When : timing) s clock := has (timing_shares When) s /\ exists a h, has (timing_from When) a /\ has (timing_length When) h /\ clock = a + h * s.
+Definition during (pl : place) := Build_occasion whole_share (clock_start pl) (duration pl).
+Definition at_clock (clock : iv) := Build_occasion i0 clock i0.
+Definition is_timed (When : occasion) s clock := has (occasion_shares When) s /\ exists a h, has (occasion_from When) a /\ has (occasion_length When) h /\ clock = a + h * s.
 
 Lemma has_whole_share s : 0 <= s <= 1 -> has whole_share s.
 Proof. apply has_between; [apply has_hull_l|apply has_hull_r]; enclose. Qed.
@@ -145,8 +145,8 @@ Proof. intros j Hj%Nat.ltb_lt. unfold drop. cbn [plain_spot spot_place Nat.add].
 Definition noise_rounds := if (1 <? nb)%nat then [Build_round (n + m) (tab nb (fun _ => i0)) (iworth (ball_radius pr))] else [].
 
 (** The states are in the box [X], and the point is within the [forms] and the [rounds]. *)
-Definition plain_region (When : timing) (X : list iv) (forms : list affine) (rounds : list round) : region :=
-  {| region_shares := timing_shares When; time_from := timing_from When; time_span := timing_length When;
+Definition plain_region (When : occasion) (X : list iv) (forms : list affine) (rounds : list round) : region :=
+  {| region_shares := occasion_shares When; time_from := occasion_from When; time_span := occasion_length When;
      region_sides := (X ++ box_sides (unknowns pr)) ++ tab nb (fun _ => either_sign (iworth (ball_radius pr))) ++ box_sides (noise_box pr);
      region_faces := forms; region_rounds := rounds ++ noise_rounds |}.
 

@@ -19,7 +19,7 @@ Notation n := (states pr).
 Notation count := (Pos.to_nat (parts E)).
 
 Definition part_region (st : station) (k : nat) :=
-  section_region pr (Build_timing (hull (inat k / inat count) (inat (S k) / inat count)) (clock_start (site st)) (duration (site st))) false (step_shape st) [].
+  section_region pr (Build_occasion (hull (inat k / inat count) (inat (S k) / inat count)) (clock_start (site st)) (duration (site st))) false (step_shape st) [].
 
 Definition top_on (code : compiled) (G : region) : f64 :=
   let A := arena_of G in let Q := signed_output upper no_form i1 in let plain := plain_range code A Q in
@@ -37,7 +37,7 @@ Definition own_score (st : station) := if objective pr is Some (Mean e) then int
 
 Definition final_score (st : station) : iv :=
   if objective pr is Some (Reach goals) then let X := section_box n false (frozen true (step_shape st)) in
-    ipolarity upper * isqrt (fold_right (fun g sum => isqr (iv_at X (fst g) - iworth (snd g)) + sum) i0 goals)
+    (ipolarity upper * isqrt (fold_right (fun g sum => isqr (iv_at X (fst g) - iworth (snd g)) + sum) i0 goals))%iv
   else i0.
 
 Definition ends_turn (st : station) := is_turn_start (S (turn (begins st))) (finishes_at st).
@@ -119,7 +119,7 @@ Proof.
   intros H. apply (f_equal (fun o => if o is Some Y then Y else X)) in H as <-.
   set (here t noise := plain_spot pr (share_at a b t) (t - (a - clock)) (inputs_held (site s)) (piece M V a y t) p noise).
   assert (Inside : forall t noise Shares, a <= t <= b -> is_noise pr noise -> has Shares (share_at a b t) ->
-    in_region (section_region pr (Build_timing Shares (clock_start (site s)) (duration (site s))) false (step_shape s) []) (here t noise)).
+    in_region (section_region pr (Build_occasion Shares (clock_start (site s)) (duration (site s))) false (step_shape s) []) (here t noise)).
   { intros t noise Shares Ht ? ?. apply section_region_spec; try easy; [apply allowed| |now apply share_at_bounds|cbn [slack_float]; rewrite exact_0; now apply Stays].
     split; [easy|]. exists clock, (b - a). do 2 (split; [easy|]). unfold share_at. field. lra. }
   assert (Valid : forall t noise, a <= t <= b -> is_noise pr noise -> valid (spot_values (here t noise)) (term_of e)).
@@ -136,7 +136,7 @@ Proof.
     + rewrite Rmin_left, Rmax_right by lra. intros t Ht. rewrite Met by lra. apply evaluated_value.
     + apply (valid_integrable pr); [apply allowed|lra| |intros; apply Valid; easy || lra]. intros i Hi. apply (cont_on_sub a b); [|lra..].
       now apply (proj1 (soft_flows M V _ _ _ _ y Quiet) (Travels b)).
-  - eexists. split; [apply has_point|]. unfold float_at. rewrite nth_tab by easy. pose proof (Numbers _ (in_map _ _ k ltac:(apply in_seq; fold count; lia))) as Number.
+  - eexists. split; [apply has_point|]. unfold float_at. rewrite nth_tab by easy. pose proof (Numbers _ (in_map _ (seq 0 count) k ltac:(apply in_seq; lia))) as Number.
     intros t Ht. rewrite Met, <- evaluated_value by lra.
     refine (upper_bound_spec _ _ _ _ _ _ _ _ (plain_spot_reads _ _ _ _ _ _ _) (Inside t _ _ _ _ _) _ Number (in_all_over _) (signed_term_spec _ _ _)); [lra|apply allowed|].
     apply (has_between _ (INR k / INR count) (INR (S k) / INR count)); [apply has_hull_l; enclose|apply has_hull_r; enclose|]. rewrite S_INR.

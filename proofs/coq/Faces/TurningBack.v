@@ -7,7 +7,7 @@ Variables (pr : problem) (times : timetable) (Rt : route) (i : nat) (upper : boo
 Notation n := (states pr).
 
 Definition starts_on_side :=
-  let ordered a b := if upper then Repetition.is_at_most a b else Repetition.is_at_most b a in
+  let ordered a b := if upper then Sums.is_at_most a b else Sums.is_at_most b a in
   match initial pr with
   | Ball center r => ordered (Binary (if upper then Plus else Minus) (nth i center zero_expr) r) level
   | Box l => if nth_error l i is Some (a, b) then ordered (if upper then b else a) level else false
@@ -77,9 +77,9 @@ Proof.
     pose proof (jump_spot pr span V allowed st a [] x (kick_at V a j) Clock ltac:(apply allowed) Start ltac:(easy)) as Inside.
     pose proof (plain_spot_reads pr 0 (modulo a (turn_time M)) (inputs_held (site st)) x p (kick_at V a j)) as Reads.
     apply orb_prop in Turns as [Test|Test]; [|exact (stays_on_side_spec _ _ _ _ _ _ _ Test Reads Inside (has_worth _))].
-    pose proof (fun k Hk => move_term_spec _ 0 _ k (proj1 (is_tame_in_spec _ _ _ _ _ Defined Reads Inside) k Hk)) as Move. rewrite <- Len in Hi.
+    pose proof (fun k Hk => move_term_spec _ 0 _ k (proj1 (is_tame_in_spec _ _ _ _ _ Defined Reads Inside) k Hk)) as Move. assert (Listed : (i < length terms)%nat) by lia.
     apply (fun T => turns_at_spec _ _ _ _ _ _ _ _ T Reads Inside) in Test; rewrite ?tab_length; try easy.
-    + unfold outputs_at in Test. rewrite nth_tab, (proj2 (Move i Hi)) in Test by easy. cbn [plain_spot spot_values Nat.add] in Test. unfold scene_at. cbn [order machine_of].
+    + unfold outputs_at in Test. rewrite nth_tab, (proj2 (Move i Listed)) in Test by easy. cbn [plain_spot spot_values Nat.add] in Test. unfold scene_at. cbn [order machine_of].
       change (environment _ _ _ _ _ (State i)) with (trimmed n x i) in Test. rewrite trimmed_in in Test by lia. destruct upper; cbn [on_side polarity] in *; lra.
     + intros k. rewrite tab_length. intros Hk. unfold term_at. rewrite nth_tab by easy. now apply Move.
     + rewrite plain_state by lia. apply (side_holds 0); easy || lra.
@@ -94,7 +94,7 @@ Hypotheses (checked : is_checked_route pr span times Rt) (framed : is_framed pr 
 Lemma path_turns_back y t k : is_path pr span V y -> 0 <= t -> (horizon pr <> None -> t < turn_time M \/ t = turn_time M /\ k = 0%nat) -> inside (staged M V t (y t) k).
 Proof.
   intros Path T0 Before. destruct (andb_prop _ _ Turns) as [Starts All]. cbv zeta in All. rewrite forallb_forall in All.
-  assert (Step := fun s o (Visit : visits pr span Rt V y s o) Now => let '(Build_visits _ _ _ _ _ _ _ Listed Offset Travels _ Within) := Visit in
+  assert (Step := fun s o (Visit : visits pr span Rt V y s o) Now => let '{| visit_listed := Listed; visit_offset := Offset; visit_travels := Travels; visit_within := Within |} := Visit in
     step_turns_back _ _ _ _ _ _ y (stop_spans _ _ _ _ checked s o Listed Offset) Travels (proj2 (proj2 (proj2 (proj2 (stop_facts _ _ _ _ checked s Listed))))) Within Now (All s Listed)).
   destruct (visit_or_end _ _ _ _ checked V allowed y Path (fun t k => inside (staged M V t (y t) k)) t k) as (s & o & Visit & Now & [Moment|[Last Over]]); try easy.
   - exact (starts_on_side_spec _ _ _ _ _ Starts (proj2 Path) Hi).

@@ -182,10 +182,10 @@ Proof.
   - now apply enters_well_spec, path.
 Qed.
 
-Lemma shortest_flow : exists d, 0 < d /\ forall s : stop, In s (stops Rt) -> let h := elapsed (finishes_at s) - elapsed (begins s) in 0 < h -> d <= h.
+Lemma shortest_flow : exists d, 0 < d /\ forall s : stop, In s (stops Rt) -> elapsed (begins s) < elapsed (finishes_at s) -> elapsed (begins s) + d <= elapsed (finishes_at s).
 Proof.
   induction (stops Rt) as [|s l (d & D & H)] in |- *; [exists 1; split; [lra|easy]|]. set (h := elapsed (finishes_at s) - elapsed (begins s)).
-  destruct (Rlt_dec 0 h), (Rlt_dec h d); [exists h|exists d..]; (split; [easy|]); intros s' [<-|I%H]; cbv zeta in *; fold h; lra.
+  destruct (Rlt_dec 0 h), (Rlt_dec h d); [exists h|exists d..]; (split; [easy|]); intros s' [<-|I] Long; try specialize (H s' I Long); unfold h in *; lra.
 Qed.
 
 (** Steps follow one another for ever, or to the horizon: a flow takes some time, and an instant has only so many jumps.
@@ -208,7 +208,7 @@ Proof.
   destruct Visit as [I Offset _ _ _], (stop_spans s o I Offset) as [_ Kind]. destruct (hop _).
   - destruct Kind as (E & E' & _ & _ & Jump). assert (made (begins s) < length (leaps_at M (time_of o (begins s))))%nat by (apply nth_error_Some; now rewrite Jump).
     refine (IH' _ _ next o' eq_refl Next Now Over _); rewrite At, E; [lia|easy].
-  - apply (IH next o' Next Now Over). specialize (Long s I). rewrite S_INR in Near. rewrite At. unfold time_of in *. cbv zeta in Long. lra.
+  - apply (IH next o' Next Now Over). specialize (Long s I). rewrite S_INR in Near. rewrite At. unfold time_of in *. lra.
 Qed.
 
 Lemma horizon_offset s o : visits s o -> horizon pr <> None -> o = 0 /\ turn (begins s) = 0%nat.

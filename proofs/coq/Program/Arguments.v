@@ -1,7 +1,7 @@
 (** The tree of arguments of format version 2: reads each, and hands it to its rule, wrapper or join. *)
 
 From Tubecert Require Export Verdict.
-From Tubecert Require Import PolynomialWitness Horizon RecastWitness RecastOrder Recast.
+From Tubecert Require Import FacesRule FacesWitness PolynomialWitness Horizon RecastWitness RecastOrder Recast.
 
 Definition misshapen := Flawed "the proof does not follow the format".
 
@@ -18,6 +18,12 @@ Proof.
   - apply polynomial_to_horizon_sound. congruence.
   - now apply polynomial_for_ever_sound.
 Qed.
+
+Definition by_moving_polytopes pr T j : outcome :=
+  with_timetable pr T (fun times => if read_faces pr times j is Some pf then by_faces pr T times pf else misshapen).
+
+Lemma by_moving_polytopes_sound pr T j : is_sound_outcome pr T (by_moving_polytopes pr T j).
+Proof. apply with_timetable_sound. intros times Faithful Table. destruct (read_faces _ _ _); [now apply by_faces_sound|apply flawed_sound]. Qed.
 
 (** A rule's findings are completed once. Joins and wrappers keep them so. *)
 Definition completing pr T (o : outcome) := if o is Found f then Found (completed pr T f) else o.
@@ -60,7 +66,8 @@ Proof. unfold by_recasting. destruct (if has_only _ _ then _ else _); [now apply
 
 Definition kinds : list (string * (problem -> json -> outcome)) :=
   [("split", by_halves); ("all", by_all); ("recast", by_recasting);
-   ("polynomial", fun pr j => completing pr T (by_polynomials order pr T j))].
+   ("polynomial", fun pr j => completing pr T (by_polynomials order pr T j));
+   ("faces", fun pr j => completing pr T (by_moving_polytopes pr T j))].
 
 Definition by_kind pr j : outcome :=
   if j is Object [(name, body)] then
@@ -74,6 +81,7 @@ Proof.
   - apply by_all_sound.
   - apply by_recasting_sound.
   - apply completing_sound, by_polynomials_sound.
+  - apply completing_sound, by_moving_polytopes_sound.
   - apply flawed_sound.
 Qed.
 End Node.
