@@ -1,6 +1,6 @@
 (** Rule [faces]: its findings, and that they are true. *)
 
-From Tubecert Require Export Verdict TurningBack Scores.
+From Tubecert Require Export Verdict TurningBack Scores Recurrence Convergence.
 
 Section Rule.
 Variables (pr : problem) (span : expr).
@@ -21,7 +21,11 @@ Definition by_faces times (pf : faces_proof) : outcome :=
   if map_all (station_of times) (face_steps pf) is Some stations then
     let Rt := guessed_route pr times pf stations in
     demand in_phase Rt || is_timeless pr or_else "a step does not begin where the one before it ends";
-    if flaw_in_route pr times Rt is Some flaw then Flawed flaw else Found (screened pr span (route_findings times Rt None))
+    if flaw_in_route pr times Rt is Some flaw then Flawed flaw else
+    let found c := Found (screened pr span (route_findings times Rt c)) in
+    if gap_steps pf is [] then found None else
+    demand in_phase Rt or_else "the route of an argument with gaps is not in phase";
+    match convergence_of pr span times (route_periods Rt) (recurrent_stations Rt) (gap_steps pf) with inl flaw => Flawed flaw | inr c => found (Some c) end
   else Flawed "a step's span is out of place".
 
 Section Truth.
@@ -64,7 +68,11 @@ Theorem by_faces_sound times pf : is_faithful pr span times -> is_timetable (mac
   is_sound_outcome pr span (by_faces times pf).
 Proof.
   unfold by_faces. intros Faithful Table f. destruct (map_all _ _) as [stations|] eqn:Placed; [|easy]. cbv zeta.
-  destruct (_ || _); [|easy]. destruct (flaw_in_route _ _ _) eqn:Flawless; [easy|]. intros [= <-] Framed. apply (paths_true _ _ times); try easy. apply route_findings_true; try easy.
-  split; try easy. intros s. now apply guessed_placed.
+  destruct (_ || _); [|easy]. destruct (flaw_in_route _ _ _) eqn:Flawless; [easy|].
+  assert (Checked : is_checked_route pr span times (guessed_route pr times pf stations)) by (split; try easy; intros s; now apply guessed_placed).
+  destruct (gap_steps pf); [|destruct (in_phase _) eqn:Phase; [destruct (convergence_of _ _ _ _ _ _) as [|c] eqn:Converges|]]; try discriminate;
+    intros [= <-] Framed; apply (paths_true _ _ times Faithful Framed), (route_findings_true _ _ Checked Framed); [discriminate|]. intros ? [= <-] Endless.
+  apply (convergence_of_spec _ _ _ _ Faithful Table Framed (route_sound _ _ Checked Framed) Endless (proj1 (route_facts _ _ _ _ Checked)) _ _ _ _ Converges).
+  now apply route_recurs.
 Qed.
 End Rule.

@@ -1,8 +1,6 @@
 (** Steps that follow one another in time. *)
 
-From Tubecert Require Export Stations.
-
-Definition same_cursor (c d : cursor) := (turn c =? turn d)%nat && (index c =? index d)%nat && (made c =? made d)%nat && same_float (share c) (share d).
+From Tubecert Require Export Route.
 
 (** The steps [l] lead from [c] to [c']. *)
 Fixpoint is_chain (c : cursor) (l : list station) (c' : cursor) :=
@@ -16,8 +14,8 @@ Notation elapsed := (elapsed M edge).
 Definition coincide (c d : cursor) := elapsed c = elapsed d /\ made c = made d.
 Definition not_after (c d : cursor) := reached (elapsed c) (made c) (elapsed d) (made d).
 
-Lemma same_cursor_spec c d : same_cursor c d = true -> coincide c d.
-Proof. intros [[[A%Nat.eqb_eq B%Nat.eqb_eq]%andb_prop C%Nat.eqb_eq]%andb_prop D%same_float_spec]%andb_prop. split; [|easy]. unfold Places.elapsed. now rewrite A, B, D. Qed.
+Lemma same_cursor_coincides c d : same_cursor c d = true -> coincide c d.
+Proof. now intros (? & ? & _)%(same_cursor_spec M edge). Qed.
 
 Lemma coincide_instant K c d : coincide c d -> instant M edge K c = instant M edge K d.
 Proof. unfold instant. now intros [-> _]. Qed.
@@ -37,10 +35,10 @@ Qed.
 Definition linked c l c' := is_chain c l c' = true /\ forall st, In st l -> is_placed times st.
 
 Lemma linked_cons c (st : station) l c' : linked c (st :: l) c' -> coincide c (begins st) /\ is_placed times st /\ linked (finishes_at st) l c'.
-Proof. intros [H Placed]. cbn [is_chain] in H. destruct (same_cursor _ _) eqn:E; [|easy]. split; [now apply same_cursor_spec|]. split; [|split]; auto using in_eq, in_cons. Qed.
+Proof. intros [H Placed]. cbn [is_chain] in H. destruct (same_cursor _ _) eqn:E; [|easy]. split; [now apply same_cursor_coincides|]. split; [|split]; auto using in_eq, in_cons. Qed.
 
 Lemma linked_nil c c' : linked c [] c' -> coincide c c'.
-Proof. intros [H _]. now apply same_cursor_spec. Qed.
+Proof. intros [H _]. now apply same_cursor_coincides. Qed.
 
 Lemma coincide_order c d : coincide c d -> not_after c d /\ not_after d c.
 Proof. intros []. split; right; split; easy || lia. Qed.
