@@ -1,7 +1,7 @@
 (** The tree of arguments of format version 2: reads each, and hands it to its rule, wrapper or join. *)
 
 From Tubecert Require Export Verdict.
-From Tubecert Require Import FacesRule FacesWitness PolynomialWitness Horizon RecastWitness RecastOrder Recast.
+From Tubecert Require Import FacesRule FacesWitness PolynomialWitness Horizon RecastWitness RecastOrder Recast Walled.
 
 Definition misshapen := Flawed "the proof does not follow the format".
 
@@ -64,8 +64,18 @@ Definition by_recasting pr j : outcome :=
 Lemma by_recasting_sound pr j : is_sound_outcome pr T (by_recasting pr j).
 Proof. unfold by_recasting. destruct (if has_only _ _ then _ else _); [now apply recast_sound|apply flawed_sound]. Qed.
 
+Definition by_walls pr j : outcome :=
+  if (require has_only ["walls"; "argument"] j; read_walls (states pr) (get j "walls")) is Some l
+  then match inner pr (get j "argument") with Found f => walled pr T l f | flawed => flawed end else misshapen.
+
+Lemma by_walls_sound pr j : is_sound_outcome pr T (by_walls pr j).
+Proof.
+  unfold by_walls. destruct (if has_only _ _ then _ else _); [|apply flawed_sound]. destruct (inner _ _) as [f|] eqn:Inner; [|apply flawed_sound].
+  apply walled_sound. eapply inner_sound, Inner.
+Qed.
+
 Definition kinds : list (string * (problem -> json -> outcome)) :=
-  [("split", by_halves); ("all", by_all); ("recast", by_recasting);
+  [("split", by_halves); ("all", by_all); ("recast", by_recasting); ("walled", by_walls);
    ("polynomial", fun pr j => completing pr T (by_polynomials order pr T j));
    ("faces", fun pr j => completing pr T (by_moving_polytopes pr T j))].
 
@@ -80,6 +90,7 @@ Proof.
   - apply by_halves_sound.
   - apply by_all_sound.
   - apply by_recasting_sound.
+  - apply by_walls_sound.
   - apply completing_sound, by_polynomials_sound.
   - apply completing_sound, by_moving_polytopes_sound.
   - apply flawed_sound.
