@@ -72,19 +72,29 @@ Definition band_estimate B place : f64 :=
   (estimate place (middle_part B) + slack (middle_part B) + PrimFloat.sqrt (PrimFloat.abs (estimate place (first_square B))) + PrimFloat.sqrt (PrimFloat.abs (estimate place (second_square B))))%float.
 Definition band_peak B := peak (list_max (map (fun M => depth (body M)) [middle_part B; first_square B; second_square B])) (band_estimate B).
 
+(** The format's share, 1e-4, of a square's size below which no tangent is taken. *)
+Definition least_square : f64 := 0x1.a36e2eb1c432dp-14.
+
 (** A polynomial above the square root of [Q], which touches it near [place]. *)
 Definition above_root (place : list f64) Q :=
-  let z := point (PrimFloat.sqrt (float_max (estimate place Q) (0x1p-14 * magnitude Q))) in
+  let z := point (PrimFloat.sqrt (float_max (estimate place Q) (least_square * magnitude Q))) in
   if is_positive z then mplus (by_iv (one_half / z) Q) (steady (one_half * z)) else unknown.
 
 Lemma above_root_spec place x Q q : encloses x Q q -> 0 <= q -> exists a, encloses x (above_root place Q) a /\ sqrt q <= a.
 Proof.
-  intros H P. pose proof H as [Hx _]. unfold above_root, unknown. generalize (PrimFloat.sqrt (float_max (estimate place Q) (0x1p-14 * magnitude Q))). intros z.
+  intros H P. pose proof H as [Hx _]. unfold above_root, unknown. generalize (PrimFloat.sqrt (float_max (estimate place Q) (least_square * magnitude Q))). intros z.
   destruct (is_positive _) eqn:Z; [learn Z|exists (sqrt q); split; [enclose|lra]]. eexists. split; [enclose|].
   pose proof (young (sqrt q) 1 q _ Z ltac:(lra) P). rewrite pow2_sqrt in * by easy. unfold Rdiv. lra.
 Qed.
 
 Definition envelope place B := mplus (middle_part B) (mplus (above_root place (first_square B)) (above_root place (second_square B))).
+
+Lemma envelope_spec place B v : under_band B v -> reaches (envelope place B) v.
+Proof.
+  intros (x & c & q & r & C & Q & S & Q0 & S0 & L). destruct (above_root_spec place _ _ _ Q Q0) as (a & A & ?), (above_root_spec place _ _ _ S S0) as (b & B' & ?).
+  eexists x, _. split; [unfold envelope; enclose|lra].
+Qed.
+
 Definition map_band f B := {| middle_part := f (middle_part B); first_square := f (first_square B); second_square := f (second_square B) |}.
 Definition band_range B : iv := range_of (middle_part B) + isqrt (upper (range_of (first_square B))) + isqrt (upper (range_of (second_square B))).
 
@@ -105,9 +115,7 @@ Proof.
   { intros B H (x & c & q & r & C & Q & S & _ & _ & L). unfold band_range in H. learn H.
     pose proof (sqrt_le_1_alt q (ceiling (range_of (first_square B)) q) (Rmax_l _ _)). pose proof (sqrt_le_1_alt r (ceiling (range_of (second_square B)) r) (Rmax_l _ _)). lra. }
   assert (Fine : forall B room place, is_below room limit (envelope place B) = true -> under_band B v -> v <= l).
-  { intros B room place H (x & c & q & r & C & Q & S & Q0 & S0 & L).
-    destruct (above_root_spec place _ _ _ Q Q0) as (a & A & ?), (above_root_spec place _ _ _ S S0) as (b & B' & ?).
-    eapply below_spec in H; [|unfold envelope; enclose..]. lra. }
+  { intros B room place H (x & a & E & L)%(envelope_spec place). eapply below_spec in H; [|exact E|exact Hl]. lra. }
   induction halvings as [|halvings IH]; intros B H U; cbn [band_below] in H; (destruct (is_le _ _) eqn:A; [eauto|]); destruct (band_peak B) as [seen place];
     (destruct (_ <? _)%float; [|easy]); (destruct (is_below _ _ _) eqn:E; [eauto|]); [easy|].
   set (k := widest _ _) in H. destruct (band_below _ _ (map_band (halved false k) B)) eqn:H'; [|easy]. destruct U as (x & c & q & r & C & Q & S & Rest).
@@ -116,16 +124,59 @@ Qed.
 
 (** * Ranges *)
 
+(** Its high end is above the polynomial. Parts are halved until they are below [level], which rises to stay [room] above the values seen. *)
+Fixpoint summit (halvings : nat) (room level : f64) M : iv :=
+  let X := range_of M in if (high X <=? level)%float then X else
+  let M := settled (prune (room * 0x1p-14) M) in let X := range_of M in
+  let seen := (mean (body M) + slack M)%float in let level := float_max level (seen + room) in
+  match halvings, (seen <? level)%float && (level <? high X)%float with
+  | S halvings, true => let k := widest 0 (body M) in let first := (0 <? linear k (body M))%float in
+      let Y := summit halvings room level (halved first k M) in hull Y (summit halvings room (float_max level (high Y)) (halved (negb first) k M))
+  | _, _ => X
+  end.
+
+Lemma summit_spec room v halvings : forall level M, reaches M v -> exists top, has (summit halvings room level M) top /\ v <= top.
+Proof.
+  assert (Quick : forall M, reaches M v -> exists top, has (range_of M) top /\ v <= top) by (intros M (x & a & E & L); exists a; split; [enclose|easy]).
+  assert (Same : forall M, reaches M v -> reaches (settled (prune (room * 0x1p-14) M)) v) by (intros M (x & a & E & L); apply settled_spec; exists x, a; split; [enclose|easy]).
+  induction halvings as [|halvings IH]; intros level M H; cbn [summit]; cbv zeta; (destruct (_ <=? _)%float; [auto|]); apply Same in H; [auto|].
+  revert H. generalize (settled (prune (room * 0x1p-14) M)). intros N H. destruct (_ && _); [|auto]. generalize (widest 0 (body N)). intros k.
+  generalize (0 <? linear k (body N))%float. intros first. destruct H as (x & a & E & L), (in_one_half x k (proj1 E)) as (upper & z & _ & Half).
+  assert (Part : reaches (halved upper k N) v) by (exists (set_at x k z), a; auto).
+  destruct (bool_dec upper first) as [<-|Other]; [|replace (negb first) with upper by now destruct upper, first];
+    edestruct IH as (top & Top & ?); try exact Part; exists top; (split; [|easy]); [apply has_hull_l|apply has_hull_r]; exact Top.
+Qed.
+
+(** A number above the polynomial, by about [room]. *)
+Definition top_within (room : f64) M : iv :=
+  upper (summit most_halvings room (fst (peak (depth (body M)) (fun place => estimate place M)) + slack M + room) (prune (cut_for (room * 0.125) M) M)).
+
+Lemma top_within_spec room x M a : encloses x M a -> exists top, has (top_within room M) top /\ a <= top.
+Proof.
+  intros H. unfold top_within. edestruct (summit_spec room a most_halvings) as (top & Top%has_upper & ?); [|eexists; split; [exact Top|]]; [exists x, a; split; [enclose|lra]|].
+  eapply Rle_trans, Rmax_l. easy.
+Qed.
+
 (** The range, with its high end refined. *)
 Definition tight_top M : iv :=
-  let quick := range_of M in let room := ((high quick - low quick) * 0x1p-11 + slack M * 0x1p-4)%float in
-  let top := point (fst (peak (depth (body M)) (fun place => estimate place M)) + slack M + room) in
-  if is_below room top M then meet quick (hull (point (low quick)) top) else quick.
+  let quick := range_of M in meet quick (hull (point (low quick)) (top_within ((high quick - low quick) * 0x1p-11 + slack M * 0x1p-4) M)).
 
 Lemma has_tight_top x M a : is_number (low (range_of M)) = true -> encloses x M a -> has (tight_top M) a.
 Proof.
-  intros F H. unfold tight_top. destruct (is_below _ _ _) eqn:B; [|enclose]. eapply below_spec in B; [|enclose..]. apply has_meet; [enclose|].
-  eapply has_between; [apply has_hull_l, has_point|apply has_hull_r, has_point|]. split; [apply above_low; [easy|enclose]|exact B].
+  intros F H. unfold tight_top. apply has_meet; [enclose|]. edestruct top_within_spec as (top & Top & ?); [exact H|].
+  eapply has_between; [apply has_hull_l, has_point|apply has_hull_r, Top|]. split; [apply above_low; [easy|enclose]|easy].
+Qed.
+
+(** A number that is at least the band, and little more. *)
+Definition band_top B : iv :=
+  let (seen, place) := band_peak B in let room := (0x1p-13 * (high (band_range B) - low (range_of (middle_part B))))%float in
+  let top := point (seen + room) in if band_below 2 top B then top else top_within (4 * room) (envelope place B).
+
+Lemma band_top_spec B v : under_band B v -> exists top, has (band_top B) top /\ v <= top.
+Proof.
+  intros H. unfold band_top. destruct (band_peak B) as [seen place]. cbv zeta. destruct (band_below _ _ _) eqn:Below.
+  - eexists. split; [apply has_point|exact (band_below_spec _ _ _ (has_point _) _ _ Below H)].
+  - destruct (envelope_spec place _ _ H) as (x & a & E & ?). edestruct top_within_spec as (top & Top & ?); [exact E|]. exists top. split; [exact Top|lra].
 Qed.
 
 (** The range, with some care if it comes near 0. *)
@@ -141,4 +192,4 @@ Proof.
 Qed.
 
 #[export] Hint Resolve has_careful_range : has.
-Global Opaque careful_range is_below band_below.
+Global Opaque careful_range is_below band_below band_top.

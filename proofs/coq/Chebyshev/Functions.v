@@ -1,6 +1,6 @@
 (** Reciprocals, powers and functions of a model. *)
 
-From Tubecert Require Export Derivatives Extremes.
+From Tubecert Require Export Tanh Extremes.
 Open Scope R_scope.
 
 (** A guess [r] is off by [(1 - a r) / a]. *)
@@ -60,7 +60,7 @@ Definition expanded (precision : f64) F (j : nat) A :=
   let X := careful_range A in let c := point (middle X) in let X := hull X c in
   if is_smooth F X then
     let cut := (precision * high (iabs (iderivative F j X)))%float in
-    let remainder n := (iderivative F (S n + j) X / ifact (S n) * ipow (X - c) (Z.of_nat (S n)))%iv in
+    let remainder n := (tight_derivative F (S n + j) X / ifact (S n) * ipow (X - c) (Z.of_nat (S n)))%iv in
     let n := degree_for most_terms 0 (fun n => high (iabs (remainder n))) (2 * cut) (0%nat, infinity) in
     mplus (series (S n) 0 (fun k => iderivative F (k + j) c / ifact k)%iv cut (high (iabs (X - c))) (mminus A (steady c))) (steady (remainder n))
   else steady (iderivative F j X).

@@ -1,6 +1,6 @@
 (** Shows that a state or a quantity keeps its bounds on the sections of a step. *)
 
-From Tubecert Require Export Fences.
+From Tubecert Require Export Boxes Fences.
 
 Section Checks.
 Variable pr : problem.
@@ -26,7 +26,8 @@ Definition bands_of Sight t upper : list band :=
 
 Definition keeps_to Sight (box : variable -> iv) (t : tm) (upper : bool) (Limit : iv) :=
   let test X := is_on_side upper X Limit in
-  passes_on 0 test t box || existsb (band_below 4 (ipolarity upper * Limit)) (bands_of Sight t upper) || if t is Leaf _ then false else passes_on 10 test t box.
+  passes_on 0 test t box || existsb (band_below 4 (ipolarity upper * Limit)) (bands_of Sight t upper) ||
+  if t is Leaf _ then false else let level := low (if upper then Limit else - Limit) in is_number level && box_below (sight_inputs Sight) box t upper level.
 
 Definition is_fenced (F : list fence) e (upper : bool) level :=
   existsb (fun f => same e (Var (State (fenced f))) && Bool.eqb upper (is_high f) && if upper then is_at_most (fence_level f) level else is_at_most level (fence_level f)) F.
@@ -38,11 +39,6 @@ Definition shows_bound Sight F box (b : limits) := let t := term_of (limited b) 
   let side upper level := if level is Some e then is_fenced F (limited b) upper e || keeps_to Sight box t upper (iworth e) else true in
   (passes_on 0 (fun _ => true) t box || (if band_of Sight t true then true else false) || passes_on 10 (fun _ => true) t box) &&
   side false (lowest b) && side true (highest b).
-
-(** A number that is at least the band, and little more. *)
-Definition band_top B : iv :=
-  let quick := band_range B in let top := point (fst (band_peak B) + 0x1p-13 * (high quick - low (range_of (middle_part B)))) in
-  if band_below 2 top B then top else anything.
 
 Definition tight_range Sight t : iv :=
   let top upper := if bands_of Sight t upper is B :: _ then band_top B else anything in hull (- top false) (top true).
@@ -94,11 +90,14 @@ Proof. intros (Sees & Hp & Hw) B. eapply variable_box_spec; [apply Sees|apply Se
 Lemma keeps_to_spec box t upper Limit l : is_seen -> (forall y, has (box y) (v y)) -> keeps_to pr Sight box t upper Limit = true -> has Limit l ->
   polarity upper * (evaluated v t - l) <= 0.
 Proof.
-  intros Seen Box. unfold keeps_to. generalize 10%nat. intros h. generalize 4%nat. intros h'.
+  intros Seen Box. unfold keeps_to. generalize 4%nat. intros h'.
   assert (Passes : forall h, passes_on h (fun X => is_on_side upper X Limit) t box = true -> has Limit l -> polarity upper * (evaluated v t - l) <= 0).
   { intros h0 (_ & Y & T & H)%(passes_on_spec _ _ v); [|easy]. now apply (on_side_spec _ _ _ _ _ T). }
-  intros K L. apply orb_prop in K as [[H|(B & I & H)%existsb_exists]%orb_prop|H]; [eauto| |destruct t; easy || eauto]. apply (bands_of_spec _ _ _ Seen) in I.
-  eapply band_below_spec in H; [|enclose|exact I]. lra.
+  intros K L. apply orb_prop in K as [[H|(B & I & H)%existsb_exists]%orb_prop|H]; [eauto| |].
+  - apply (bands_of_spec _ _ _ Seen) in I. eapply band_below_spec in H; [|enclose|exact I]. lra.
+  - assert (B : let level := low (if upper then Limit else - Limit) in is_number level && box_below (sight_inputs Sight) box t upper level = true) by now destruct t.
+    apply andb_prop in B as [Low B%(box_below_spec _ _ _ _ v)]; [|easy..]. apply (above_low _ (polarity upper * l)) in Low; [unfold polarity in *; lra|].
+    destruct upper; simpl; enclose_as; ring.
 Qed.
 
 Theorem shows_bound_spec F box b : is_seen -> behind pr F z -> (forall y, has (box y) (v y)) -> shows_bound pr Sight F box b = true -> meets v [b].
@@ -117,8 +116,7 @@ Lemma tight_range_spec t : is_seen -> has (tight_range pr Sight t) (evaluated v 
 Proof.
   intros Seen. assert (Top : forall upper, exists a, has (if bands_of pr Sight t upper is B :: _ then band_top B else anything) a /\ polarity upper * evaluated v t <= a).
   { intros upper. pose proof (fun B => bands_of_spec t upper B Seen) as H. destruct (bands_of _ _ _ _) as [|B l]; [eexists; split; [enclose|now right]|].
-    unfold band_top. destruct (band_below _ _ _) eqn:Below; [|eexists; split; [enclose|now right]]. eexists. split; [apply has_point|].
-    apply (band_below_spec _ _ _ (has_point _) _ _ Below), H, in_eq. }
+    apply band_top_spec, H, in_eq. }
   destruct (Top false) as (a & A & ?), (Top true) as (b & B & ?). apply (has_between _ (- a) b); [now apply has_hull_l, has_neg|now apply has_hull_r|simpl in *; lra].
 Qed.
 

@@ -16,7 +16,8 @@ Definition mean_cap Sight F (t : tm) (upper : bool) : option (f64 * list tree) :
   if band_of pr Sight t upper is Some B then
     let Top := mplus (middle_part B) (above_root [] (first_square B)) in let l := primitive_bulges (body Top) in let Rest := mminus Top (bulge_model snd l) in
     let top := high (tight_top Rest) in require is_number (low (range_of Rest)) && is_number top; Some (top, l)
-  else do Y <- inspect true (variable_box pr Sight (tight_box pr Sight F)) t; let top := high (ipolarity upper * Y) in require is_number top; Some (top, []).
+  else let box := variable_box pr Sight (tight_box pr Sight F) in do Y <- inspect true box t;
+    do top <- box_top (sight_inputs Sight) box t upper (0x1p-13 * (high Y - low Y) + 0x1p-50 * high (iabs Y) + 0x1p-900); Some (top, []).
 
 Definition shot_integral e s F : option iv :=
   if is_flow (spot s) then do (a, _) <- mean_cap (view s) F (term_of e) false; do (b, _) <- mean_cap (view s) F (term_of e) true; Some (duration (spot s) * hull (- point a) (point b))%iv
@@ -59,8 +60,9 @@ Proof.
     set (Rest := mminus _ _). assert (R : encloses (with_time s x) Rest (c + a - bulge_sum cheb_rate l' x s)) by (unfold Rest; enclose). clearbody Rest.
     destruct (_ && _) eqn:Ok; [|easy]. apply andb_prop in Ok as [Low High]. pose proof (below_high _ _ High (has_tight_top _ _ _ Low R)) as Top.
     revert Top. generalize (high (tight_top Rest)). intros top' Top [= <- <-]. split; [easy|lra].
-  - destruct (inspect _ _ _) as [Y|] eqn:I; [|easy]. apply (inspect_spec _ _ _ _ (tight_variables_spec _ _ _ _ _ _ F Seen Behind)) in I as (? & Value & ?).
-    cbv zeta. destruct (is_number _) eqn:High; [|easy]. intros [= <- <-]. split; [auto|]. unfold bulge_sum. cbn [length rsum]. rewrite Rplus_0_r. apply below_high; [easy|enclose].
+  - pose proof (tight_variables_spec _ _ _ _ _ _ F Seen Behind) as Box. cbv zeta. destruct (inspect _ _ _) as [Y|] eqn:I; [|easy]. apply (inspect_spec _ _ _ _ Box) in I as (? & _ & ?).
+    destruct (box_top _ _ _ _ _) as [top'|] eqn:Top; [|easy]. intros [= <- <-]. split; [auto|]. unfold bulge_sum. cbn [length rsum]. rewrite Rplus_0_r.
+    exact (box_top_spec _ _ _ _ _ Box (fun _ => eq_refl) _ _ Top).
 Qed.
 
 Definition integrates e (y : R -> vec) a b X := let v t := seen M V t (landed M V t (y t)) (noise_at V t) in
