@@ -165,15 +165,4 @@ Proof.
     eapply gap_falls; eauto.
   - exists K. intros y x Hy Hx Fy Fx. apply (H w); try easy; [intros t; apply Hw|]. intros t Ht. split; now apply (stays_in_box _ a b).
 Qed.
-
-Theorem mean_exists X e y a b : is_regular_on (box_of pr Clock X unit_iv) e = true -> 0 <= a <= b -> covered b -> solves a b y ->
-  (forall t, a <= t < b -> in_states pr X (y t)) -> ex_RInt (fun t => value (view t (y t) (w t)) e) a b.
-Proof.
-  intros Reg Hab Hb Hy In. apply (slot_induction pr endless HT Hslots (fun u v => a <= u -> v <= b -> ex_RInt _ u v)); try lra.
-  - intros u v x H A B ? ?. apply (ex_RInt_Chasles _ u v x); [apply A|apply B]; lra.
-  - intros u v o i Huv E Hu Hv. apply (integrable n W u v (fun _ => in_states pr X) (fun t x w => value (view t x w) e)); [lra| |apply Hw| |].
-    + eapply extends_in_slot; eauto using covered_earlier. lra.
-    + apply (solves_sub _ _ Hy Hu Hv).
-    + intros t Ht. split; [easy|]. split; [apply In; lra|apply Hw].
-Qed.
 End Confinement.

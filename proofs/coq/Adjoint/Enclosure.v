@@ -49,9 +49,9 @@ Qed.
 
 (** The derivative by a state, and by a scaled disturbance or constant. *)
 Definition by_state box (t : term iv) j : option iv :=
-  require mentions (State j) t; Some (itangent box (fun x => if variable_eqb (State j) x then i1 else i0) t).
+  require mentions (State j) t; Some (islope box (fun x => if variable_eqb (State j) x then i1 else i0) t).
 Definition by_symbol box (t : term iv) k : iv :=
-  itangent box (fun x => if slot_of pr x is Some j then if Nat.eqb k j then ihalf_width (side pr k) else i0 else i0) t.
+  islope box (fun x => if slot_of pr x is Some j then if Nat.eqb k j then ihalf_width (side pr k) else i0 else i0) t.
 
 Theorem state_gradient box e t u x y w : is_regular_on box e = true -> in_variables box (scene pr t u x w) -> in_variables box (scene pr t u y w) ->
   exists g, value (scene pr t u x w) e - value (scene pr t u y w) e = dot n g (vsub x y) /\ forall j, has_entry (by_state box (term_on box e) j) (g j).

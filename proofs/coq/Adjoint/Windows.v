@@ -45,9 +45,10 @@ Definition narrowed Window e X := meet X (meet_all (fun r => if same e (fst r) t
 Definition window_states Window := let levels := map (fun E => (E, ilevel pr E Window)) all in
   tab n (fun i => narrowed Window (Var (State i)) (meet_all (fun l => state_range z (fst l) (snd l) i) levels)).
 
-Definition shows Window (bounds : list limits) := let box := box_of pr Clock (window_states Window) unit_iv in
-  forallb (fun b => if evaluate box (limited b) is Some X then let X := narrowed Window (limited b) X in
-    (if lowest b is Some e then is_le (iworth e) X else true) && (if highest b is Some e then is_le X (iworth e) else true) else false) bounds.
+(** [box] holds the variables during the window. *)
+Definition shows Window (box : variable -> iv) (b : limits) :=
+  if evaluate box (limited b) is Some X then let X := narrowed Window (limited b) X in
+    (if lowest b is Some e then is_le (iworth e) X else true) && (if highest b is Some e then is_le X (iworth e) else true) else false.
 
 (** All that the checker has tested before it looks at the claim. *)
 Record established : Prop := {
@@ -122,9 +123,9 @@ Proof.
   apply (has_state_range pr z El (proj1 (ellipsoid_facts _ _ _ _ (are_ellipsoids ok El In))) _ _ _ _ (has_level _ _ _ _ HW)); [apply under_levels|]; easy || lra.
 Qed.
 
-Theorem shows_spec bounds : shows Window bounds = true -> meets v bounds.
+Theorem shows_spec b : shows Window (box_of pr Clock (window_states Window) unit_iv) b = true -> meets v [b].
 Proof.
-  intros H b Hb'. apply (proj1 (forallb_forall _ _) H) in Hb'. destruct (evaluate _ _) as [X|] eqn:E; [|easy].
+  unfold shows. intros Hb' _ [<-|[]]. destruct (evaluate _ _) as [X|] eqn:E; [|easy].
   apply (evaluate_spec _ _ _ (in_box _ _ window_states_spec)) in E as [D V%has_narrowed]. apply andb_prop in Hb' as [Lo Hi]. split; [easy|].
   split; intros c Ec; [rewrite Ec in Lo; now learn Lo|rewrite Ec in Hi; now learn Hi].
 Qed.

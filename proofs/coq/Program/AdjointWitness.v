@@ -1,6 +1,6 @@
-(** Reads the [proof] of a certificate by the rule [adjoint]. Like [Decoding], it needs no proof. *)
+(** Reads an argument by the rule [adjoint]. Like [Decoding], it needs no proof. *)
 
-From Tubecert Require Export Decoding Claims.
+From Tubecert Require Export Decoding Runs.
 
 Definition midpoints (points : list (list f64)) := map2 (map2 (fun a b => 0.5 * a + 0.5 * b)%float) points (tl points).
 
@@ -39,13 +39,11 @@ Definition an_adjoint j : option adjoint :=
     do h <- a_positive (get j "length"); option_map (pair h) (list_sized 1 9 (exactly_n n a_float) (get j "points"))) (get j "steps");
   Some {| quantity := nth (Z.to_nat k) quantities Pi; first_point := start; adjoint_pieces := cut_steps (Z.to_nat halvings) start steps |}.
 
-Definition read_adjoint_proof (cl : any_claim) proof : option adjoint_proof :=
-  let j := get (get proof "argument") "adjoint" in
-  require has_only ["scale"; "argument"] proof && has_only ["adjoint"] (get proof "argument") && has_only ["center"; "ellipsoids"; "entry_laps"; "adjoints"] j;
-  do scale <- a_positive (get proof "scale"); do z <- exactly_n n a_float (get j "center");
+Definition read_adjoint_proof j : option adjoint_proof :=
+  require has_only ["center"; "ellipsoids"; "entry_laps"; "adjoints"] j && negb (is_null (get j "adjoints"));
+  do z <- exactly_n n a_float (get j "center");
   do ellipsoids <- list_sized 1 8 an_ellipsoid (get j "ellipsoids"); do first <- hd_error ellipsoids;
-  do laps <- an_integer 0 (if cl is ForEver _ then 2 ^ 53 - 1 else 0)%Z (get j "entry_laps");
+  do laps <- an_integer 0 (if horizon pr then 0 else 2 ^ 53 - 1)%Z (get j "entry_laps");
   do list <- list_sized 0 1000 an_adjoint (get j "adjoints");
-  Some {| center_point := z; first_ellipsoid := first; later_ellipsoids := tl ellipsoids;
-          entry_periods := Z.to_N (if cl is ForEver cl then laps * whole_periods cl else 0)%Z; adjoints := list |}.
+  Some {| center_point := z; first_ellipsoid := first; later_ellipsoids := tl ellipsoids; laps_to_entry := Z.to_N laps; adjoints := list |}.
 End Adjoint.

@@ -1,7 +1,7 @@
 (** The tree of arguments of format version 2: reads each, and hands it to its rule, wrapper or join. *)
 
 From Tubecert Require Export Verdict.
-From Tubecert Require Import FacesRule FacesWitness PolynomialWitness Horizon RecastWitness RecastOrder Recast Walled.
+From Tubecert Require Import AdjointFindings AdjointWitness FacesRule FacesWitness PolynomialWitness Horizon RecastWitness RecastOrder Recast Walled.
 
 Definition misshapen := Flawed "the proof does not follow the format".
 
@@ -76,12 +76,13 @@ Qed.
 
 Definition kinds : list (string * (problem -> json -> outcome)) :=
   [("split", by_halves); ("all", by_all); ("recast", by_recasting); ("walled", by_walls);
+   ("adjoint", fun pr j => completing pr T (if read_adjoint_proof pr j is Some pf then by_adjoints pr T pf else misshapen));
    ("polynomial", fun pr j => completing pr T (by_polynomials order pr T j));
    ("faces", fun pr j => completing pr T (by_moving_polytopes pr T j))].
 
 Definition by_kind pr j : outcome :=
   if j is Object [(name, body)] then
-    if lookup name kinds is Some argue then argue pr body else Flawed ("the argument `" ++ name ++ "` of format version 2 is not verified")
+    if lookup name kinds is Some argue then argue pr body else Flawed ("the format has no argument `" ++ name ++ "`")
   else misshapen.
 
 Lemma by_kind_sound pr j : is_sound_outcome pr T (by_kind pr j).
@@ -91,6 +92,7 @@ Proof.
   - apply by_all_sound.
   - apply by_recasting_sound.
   - apply by_walls_sound.
+  - apply completing_sound. destruct (read_adjoint_proof _ _); [apply by_adjoints_sound|apply flawed_sound].
   - apply completing_sound, by_polynomials_sound.
   - apply completing_sound, by_moving_polytopes_sound.
   - apply flawed_sound.

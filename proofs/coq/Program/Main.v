@@ -1,6 +1,6 @@
 (** The checker, and the theorem that it is sound. *)
 
-From Tubecert Require Import Limits Witness Conclusion AdjointWitness PolynomialWitness Arguments Retiming.
+From Tubecert Require Import Limits Witness Conclusion PolynomialWitness Arguments Retiming.
 From Tubecert Require Export Transfer.
 
 (** [ProvedWithPeriod] speaks of [with_period T pr], and not of [pr]. *)
@@ -8,29 +8,18 @@ Inductive verdict := Proved (pr : problem) (cl : any_claim) | ProvedWithPeriod (
 
 Definition malformed := Some "the proof does not follow the format".
 
-Fixpoint has_kink (e : expr) :=
-  negb (is_fixed e) && match e with Binary (Min | Max) _ _ | Apply Abs _ => true | Binary _ a b => has_kink a || has_kink b | Neg a | Apply _ a => has_kink a | _ => false end.
-
-(** By a rule that takes no jump. *)
-Definition flaw_without_jumps pr (cl : any_claim) j : option string :=
-  if is_version_1 pr then
-    match cl, read_witness pr j with
-    | ForEver cl, Some (ByEllipsoids tb) => flaw_in pr cl (ellipsoid_rule pr) tb
-    | ForEver cl, Some (ByEuler rows kind tb) => flaw_in pr cl (euler_rule pr rows kind) tb
-    | _, _ => malformed
-    end
-  else if read_adjoint_proof pr cl (get j "proof") is Some pf then
-    ensure negb (existsb has_kink (dynamics pr ++ map quantity (adjoints pf) ++ if objective pr is Some (Mean e) then [e] else [])) or_else "a kink under the rule `adjoint` is not verified";
-    match cl with ForEver cl => flaw_for_ever pr cl pf | Until H cl => flaw_until pr H cl pf end
-  else malformed.
+Definition flaw_in_version_1 pr (cl : any_claim) j : option string :=
+  ensure (length (jumps pr) =? 0)%nat or_else "this rule takes no jump";
+  match cl, read_witness pr j with
+  | ForEver cl, Some (ByEllipsoids tb) => flaw_in pr cl (ellipsoid_rule pr) tb
+  | ForEver cl, Some (ByEuler rows kind tb) => flaw_in pr cl (euler_rule pr rows kind) tb
+  | _, _ => malformed
+  end.
 
 Definition flaw_in_proof pr (cl : any_claim) j : option string :=
-  let proof := get j "proof" in let argument := get proof "argument" in
-  let plain _ := if jumps pr is [] then flaw_without_jumps pr cl j else Some "this rule takes no jump" in
-  if is_version_1 pr then plain tt
-  else if (require has_only ["scale"; "argument"] proof; read_span pr proof) is Some span then
-    if negb (has_only ["adjoint"] argument) then flaw_in_version_2 pr cl span argument
-    else ensure Qeq_bool span 1 or_else "a scale other than 1 under the rule `adjoint` is not verified"; plain tt
+  let proof := get j "proof" in
+  if is_version_1 pr then flaw_in_version_1 pr cl j
+  else if (require has_only ["scale"; "argument"] proof; read_span pr proof) is Some span then flaw_in_version_2 pr cl span (get proof "argument")
   else malformed.
 
 Definition check (file : string) : verdict :=
@@ -43,19 +32,16 @@ Definition check (file : string) : verdict :=
     else Refused "the problem or the claim does not follow the format"
   else Refused "it is not JSON, or it repeats a key".
 
-Lemma no_flaw_without_jumps pr cl j : flaw_without_jumps pr cl j = None -> holds_plainly pr cl.
+Lemma version_1_holds pr cl j : flaw_in_version_1 pr cl j = None -> holds pr cl.
 Proof.
-  unfold flaw_without_jumps. destruct (is_version_1 pr).
-  - destruct cl; [|discriminate]. destruct (read_witness pr j) as [[]|]; [..|discriminate]; eapply no_flaw_holds; [apply ellipsoid_sound|apply euler_sound].
-  - destruct (read_adjoint_proof _ _ _); [|discriminate]. destruct (negb _); [|discriminate]. destruct cl; [apply for_ever_holds|apply until_holds].
+  unfold flaw_in_version_1. destruct (jumps pr) eqn:Jumps; [cbn [length Nat.eqb]|discriminate]. intros H. apply (plainly_holds pr Jumps). revert H.
+  destruct cl; [|discriminate]. destruct (read_witness pr j) as [[]|]; [..|discriminate]; eapply no_flaw_holds; [apply ellipsoid_sound|apply euler_sound].
 Qed.
 
 Lemma no_flaw_in_proof pr cl j : flaw_in_proof pr cl j = None -> holds pr cl.
 Proof.
-  assert (Plain : (if jumps pr is [] then flaw_without_jumps pr cl j else Some "this rule takes no jump") = None -> holds pr cl).
-  { destruct (jumps pr) eqn:J; [|discriminate]. intros H. exact (plainly_holds pr J _ (no_flaw_without_jumps _ _ _ H)). }
-  unfold flaw_in_proof. cbv zeta beta. destruct (is_version_1 pr) eqn:Version; [exact Plain|]. destruct (if has_only _ _ then read_span _ _ else None); [|discriminate].
-  destruct (negb _); [now apply version_2_holds|destruct (Qeq_bool _ _); [exact Plain|discriminate]].
+  unfold flaw_in_proof. destruct (is_version_1 pr) eqn:Version; [apply version_1_holds|].
+  destruct (if has_only _ _ then read_span _ _ else None); [now apply version_2_holds|discriminate].
 Qed.
 
 Lemma verdict_is_true file :

@@ -1,6 +1,6 @@
 (** The wrapper [recast]: findings about a problem in other coordinates, as findings about the problem. *)
 
-From Tubecert Require Export RecastSolutions.
+From Tubecert Require Export Joins RecastSolutions.
 
 Section Recast.
 Variables (pr : problem) (cs : list coordinate).
@@ -19,12 +19,25 @@ Definition old_convergence (f : findings) : option convergence :=
           tube_slabs := do s <- tube_slabs c; require forallb (fun e => is_le i0 (isum_value e)) (slab_edges s);
             Some {| slab_edges := slab_edges s; slabs_at := fun j g => map old_slab (slabs_at s j g) |} |}.
 
+(** A bound on a state is one on its logarithm, about which a rule knows more than about an expression. *)
+Definition keeps_logarithm (f : findings) W (b : limits) :=
+  if limited b is Var (State i) then is_logarithm cs i && (if highest b is Some e then is_positive (iworth e) else true) &&
+    keeps f W {| limited := Var (State i); highest := option_map (Apply Ln) (highest b);
+                 lowest := do e <- lowest b; require negb (is_at_most e zero_expr); Some (Apply Ln e) |}
+  else false.
+
+(** The last resort for a bound on a state is the box. *)
+Definition keeps_by_box (f : findings) W (b : limits) :=
+  if limited b is Var (State i) then (i <? n)%nat && let X := iv_at (old_box ((if W is Late then late_box else always_box) f tt)) i in
+    (if lowest b is Some e then is_le (iworth e) X else true) && (if highest b is Some e then is_le X (iworth e) else true)
+  else false.
+
 Definition restored (f : findings) : findings :=
   let score (ask : bool -> expr -> bool) upper level := if new_objective pr cs then ask upper level else false in
   {| lap_periods := lap_periods f; entry_laps := entry_laps f;
      always_box := fun _ => old_box (always_box f tt); late_box := fun _ => old_box (late_box f tt);
-     keeps := fun W b => keeps f W (new_limits cs b); first_score := score (first_score f); later_score := score (later_score f);
-     converging := old_convergence f |}.
+     keeps := fun W b => keeps_logarithm f W b || keeps f W (new_limits cs b) || keeps_by_box f W b;
+     first_score := score (first_score f); later_score := score (later_score f); converging := old_convergence f |}.
 
 (** [inner] is the argument that stands inside. *)
 Definition recast (inner : problem -> outcome) : outcome :=
@@ -200,6 +213,30 @@ Proof.
     exists (old_slab b). split; [now apply in_map|]. split; [easy|]. rewrite new_after in Box by easy. apply old_box_spec; [apply C|easy].
 Qed.
 
+Section Bounds.
+Variables (V : world) (W : window) (b : limits) (t : R) (x : vec) (u : list expr) (p w : vec).
+Hypotheses (allowed : is_allowed pr V) (charted : is_charted cs x) (seen : observed pr' V (lap_time T m K) W (environment t (to_new cs x) u p w)).
+
+Lemma keeps_logarithm_spec : keeps_logarithm f W b = true -> meets (environment t x u p w) [b].
+Proof.
+  unfold keeps_logarithm. intros H _ [<-|[]]. destruct (limited b) as [| |[|i| | |]| | |]; try discriminate. apply andb_prop in H as [[Log Top]%andb_prop H].
+  destruct (true_keeps _ _ _ true_inside W _ V _ H allowed seen _ (in_eq _ _)) as (_ & Low & High). pose proof (charted i Log) as Positive.
+  assert (E : to_new cs x i = ln (x i)) by (unfold to_new, is_logarithm in *; now destruct coordinate_at).
+  cbn [limited lowest highest value environment] in *. rewrite E in Low, High. split; [easy|]. split; intros e Is; rewrite Is in *; apply Rnot_lt_le; intros L.
+  - destruct (is_at_most e _) eqn:Sign; [apply at_most_spec in Sign; rewrite worth_zero in Sign; lra|]. exact (Rle_not_lt _ _ (Low _ eq_refl) (ln_increasing _ _ Positive L)).
+  - learn Top. exact (Rle_not_lt _ _ (High _ eq_refl) (ln_increasing _ _ Top L)).
+Qed.
+
+Lemma keeps_by_box_spec : keeps_by_box f W b = true -> meets (environment t x u p w) [b].
+Proof.
+  unfold keeps_by_box. intros H _ [<-|[]]. destruct (limited b) as [| |[|i| | |]| | |]; try discriminate. set (X := iv_at _ i) in H. apply andb_prop in H as [Hi%Nat.ltb_lt H].
+  assert (Has : has X (x i)).
+  { apply old_box_spec; [easy| |easy]. pose proof (true_always_box _ _ _ true_inside V _ allowed (observed_always _ _ _ _ _ seen)) as Ever.
+    destruct W; [exact Ever|exact (true_late_box _ _ _ true_inside V _ allowed seen)|exact Ever]. }
+  clearbody X. apply andb_prop in H as [Low High]. split; [easy|]. split; intros e Is; rewrite Is in *; [now learn Low|now learn High].
+Qed.
+End Bounds.
+
 Theorem restored_true : are_true pr T (restored f).
 Proof.
   split; cbn [restored lap_periods entry_laps always_box late_box keeps first_score later_score converging].
@@ -211,7 +248,8 @@ Proof.
     pose proof (true_uniqueness _ _ _ true_inside V _ _ t A T0 B Y Z) as U. rewrite recast_states in U. rewrite <- count in *. now apply (to_old_ext cs invertible), U, to_new_ext.
   - intros V v A (t & x & u & w & -> & C & O)%new_observed; [|easy]. exact (old_box_spec _ x C (true_always_box _ _ _ true_inside V _ A O)).
   - intros V v A (t & x & u & w & -> & C & O)%new_observed; [|easy]. exact (old_box_spec _ x C (true_late_box _ _ _ true_inside V _ A O)).
-  - intros W b V v Keeps A (t & x & u & w & -> & C & O)%new_observed; [|easy]. intros _ [<-|[]].
+  - intros W b V v Keeps A (t & x & u & w & -> & C & O)%new_observed; [|easy].
+    apply orb_prop in Keeps as [[Keeps|Keeps]%orb_prop|Keeps]; [now apply (keeps_logarithm_spec V W)| |now apply (keeps_by_box_spec V W)]. intros _ [<-|[]].
     destruct (rewritten_at_new cs invertible t x u (unknown_values V) w (limited b) C) as [<- <-]. exact (true_keeps _ _ _ true_inside W _ V _ Keeps A O _ (in_eq _ _)).
   - intros upper level V z Score A Z. destruct (new_objective pr cs) eqn:Kept; [|easy]. destruct framed as (_ & T0 & End).
     apply old_scores; try easy; [now rewrite Kept|lra|intros e ->%End; lra|]. apply (true_first_score _ _ _ true_inside); auto using new_whole_run.
