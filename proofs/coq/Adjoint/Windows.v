@@ -1,6 +1,6 @@
 (** Rule [adjoint], section 5: the range of a quantity over a window of times. *)
 
-From Tubecert Require Export Responses Confinement.
+From Tubecert Require Export Signs Responses Confinement.
 
 Definition meet_all {A} (f : A -> iv) (l : list A) := fold_right (fun a => meet (f a)) anything l.
 Definition hull_all (l : list iv) := if l is X :: l then fold_right hull X l else anything.
@@ -47,7 +47,7 @@ Definition window_states Window := let levels := map (fun E => (E, ilevel pr E W
 
 (** [box] holds the variables during the window. *)
 Definition shows Window (box : variable -> iv) (b : limits) :=
-  if evaluate box (limited b) is Some X then let X := narrowed Window (limited b) X in
+  if inspect false box (term_of (limited b)) is Some X then let X := narrowed Window (limited b) X in
     (if lowest b is Some e then is_le (iworth e) X else true) && (if highest b is Some e then is_le X (iworth e) else true) else false.
 
 (** All that the checker has tested before it looks at the claim. *)
@@ -125,8 +125,9 @@ Qed.
 
 Theorem shows_spec b : shows Window (box_of pr Clock (window_states Window) unit_iv) b = true -> meets v [b].
 Proof.
-  unfold shows. intros Hb' _ [<-|[]]. destruct (evaluate _ _) as [X|] eqn:E; [|easy].
-  apply (evaluate_spec _ _ _ (in_box _ _ window_states_spec)) in E as [D V%has_narrowed]. apply andb_prop in Hb' as [Lo Hi]. split; [easy|].
+  unfold shows. intros Hb' _ [<-|[]]. destruct (inspect _ _ _) as [X|] eqn:E; [|easy].
+  apply (inspect_spec _ _ _ _ (in_box _ _ window_states_spec)) in E as (D%valid_defined & V & _). rewrite evaluated_value in V. apply has_narrowed in V.
+  apply andb_prop in Hb' as [Lo Hi]. split; [easy|].
   split; intros c Ec; [rewrite Ec in Lo; now learn Lo|rewrite Ec in Hi; now learn Hi].
 Qed.
 End Instant.
