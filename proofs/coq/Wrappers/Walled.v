@@ -1,6 +1,6 @@
 (** The wrapper [walled]: the findings of any argument, cut off at walls that solutions do not pass. *)
 
-From Tubecert Require Export WallsHold Passage PathFindings Centers.
+From Tubecert Require Export WallsHold Tightening Passage PathFindings Centers.
 
 Section Walled.
 Variables (pr : problem) (span : expr) (l : list wall).
@@ -29,13 +29,17 @@ Definition is_kept_by_walls (b : limits) :=
     shows false (lowest b) && shows true (highest b)
   else false.
 
-Definition walled (f : findings) : outcome := with_timetable pr span (fun times =>
-  let B := walled_box (always_box f tt) in let known := field_benches pr times in
+(** [X] holds the states at all times. *)
+Definition walled_in (f : findings) (X : list iv) : outcome := with_timetable pr span (fun times =>
+  let B := walled_box X in let known := field_benches pr times in
   demand has_walls_below n l && starts_within_walls or_else "the initial set is not shown to be within the walls";
   demand forallb (flows_within_walls known B) (segments times) or_else "the field is not shown to keep to the walls";
   demand forallb (jumps_within_walls B) (segments times) or_else "a jump is not shown to keep to the walls";
   Found {| lap_periods := lap_periods f; entry_laps := entry_laps f; always_box := fun _ => B; late_box := fun _ => walled_box (late_box f tt);
            keeps := fun W b => is_kept_by_walls b || keeps f W b; first_score := first_score f; later_score := later_score f; converging := converging f |}).
+
+(** A rule's own box may be loose, and then a tighter one gets a second try. *)
+Definition walled (f : findings) : outcome := let X := always_box f tt in if walled_in f X is Found g then Found g else walled_in f (tightened n f X).
 
 Lemma walled_box_spec X x : box_holds n X x -> within_walls l x -> box_holds n (walled_box X) x.
 Proof. intros Box Within i Hi. unfold iv_at at 1, walled_box. rewrite nth_tab by easy. now apply has_cut_by_walls, Box. Qed.
@@ -127,14 +131,23 @@ Qed.
 End World.
 End Walled.
 
-Theorem walled_sound pr span l f : (is_framed pr (worth span) -> are_true pr (worth span) f) -> is_sound_outcome pr span (walled pr span l f).
+Lemma walled_in_sound pr span l f X : are_true pr (worth span) f ->
+  (forall V v, is_allowed pr V -> observed pr V 0 Always v -> box_holds (states pr) X (fun i => v (State i))) -> is_sound_outcome pr span (walled_in pr span l f X).
 Proof.
-  intros Inner. apply with_timetable_sound. intros times Faithful Table f'. cbv zeta. destruct (_ && _) eqn:Start; [|easy]. apply andb_prop in Start as [Below Start].
+  intros Inner Box. apply with_timetable_sound. intros times Faithful Table f'. cbv zeta. destruct (_ && _) eqn:Start; [|easy]. apply andb_prop in Start as [Below Start].
   destruct (forallb (flows_within_walls _ _ _ _) _) eqn:Flows; [|easy]. destruct (forallb (jumps_within_walls _ _ _) _) eqn:Jumps; [|easy]. intros [= <-] Framed.
-  specialize (Inner Framed). assert (Within := fun V Allowed =>
-    observed_walled pr span l Below times V _ Table Allowed Flows Jumps Start Faithful Framed (fun v P => true_always_box _ _ _ Inner V v Allowed (or_introl P))).
+  assert (Within := fun V Allowed =>
+    observed_walled pr span l Below times V _ Table Allowed Flows Jumps Start Faithful Framed (fun v P => Box V v Allowed (or_introl P))).
   split; try apply Inner; cbn [lap_periods entry_laps always_box late_box keeps].
-  - intros V v Allowed Seen. apply walled_box_spec; [now apply (true_always_box _ _ _ Inner V)|eauto].
+  - intros V v Allowed Seen. apply walled_box_spec; [now apply (Box V)|eauto].
   - intros V v Allowed Seen. apply walled_box_spec; [now apply (true_late_box _ _ _ Inner V)|eauto].
   - intros W b V v [Kept|]%orb_prop; [intros; apply (kept_by_walls_spec l); eauto|now apply (true_keeps _ _ _ Inner)].
+Qed.
+
+Theorem walled_sound pr span l f : (is_framed pr (worth span) -> are_true pr (worth span) f) -> is_sound_outcome pr span (walled pr span l f).
+Proof.
+  intros Inner g Outcome Framed. specialize (Inner Framed). pose proof (true_always_box _ _ _ Inner) as Box. unfold walled in Outcome.
+  destruct (walled_in _ _ _ _ (always_box f tt)) eqn:First; [rewrite Outcome in First; exact (walled_in_sound _ _ _ _ _ Inner Box _ First Framed)|].
+  refine (walled_in_sound _ _ _ _ _ Inner _ _ Outcome Framed). intros V v Allowed Seen. apply tightened_spec; [|now apply (Box V)].
+  intros b Kept. now apply (true_keeps _ _ _ Inner Always b V).
 Qed.
