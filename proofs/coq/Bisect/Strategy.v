@@ -93,7 +93,9 @@ Definition glance (next : plan) := if glances B then Glance (fun _ => next) else
 
 Fixpoint visit (depth : nat) (phase : nat) (st : state) (box : list bracket) : plan :=
   let near := relax box (alive st) in
-  let cutting := flat_map (fun a => let r := snd a in if spare r + swing r <? 1.75 * widest r then [relaxed_row r] else []) near in
+  (* A sliver that is left beyond a face may keep a switch undecided. *)
+  let share := if switching B is [] then 1.75 else 2 in
+  let cutting := flat_map (fun a => let r := snd a in if spare r + swing r <? share * widest r then [relaxed_row r] else []) near in
   let rows := map (fun a => relaxed_row (snd a)) near in
   let st := {| alive := map fst near; hint := hint st; standing := standing st; visits := visits st |} in
   trim_by (cutting ++ tangents box (outwards (map bmiddle box))) box (fun box => glance (
