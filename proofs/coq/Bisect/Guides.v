@@ -10,7 +10,6 @@ Definition guide_of (k : positive) (A : affine) : guide :=
   {| guide_source := Some (FaceNumber k); guide_offset := map middle (affine_offset A);
      guide_weights := map (fun P => if P is [] then Absent else let c := float_at (map middle P) in Quadratic (c 0%nat) (c 1%nat) (c 2%nat)) (affine_weights A) |}.
 
-Definition bwidth X := bhigh X - blow X.
 Definition float_min (x y : f64) := if y <? x then y else x.
 Definition clamped X (x : f64) := if blow X <? x then float_min x (bhigh X) else blow X.
 
@@ -55,11 +54,18 @@ Definition inequality_in (box : list bracket) (a : list f64) (b : f64) (c : opti
   {| normal := a; limit := b; loss := 0; source := c;
      scale := 1 / (float_sum (map2 (fun a X => fabs a * (half_width X + 0x1p-36 * fabs (blow X))) a box) + 0x1p-400) |}.
 
-(** The plane that touches ball [k] where it reaches furthest along [direction]. *)
-Definition tangent_to (box : list bracket) (direction : list f64) (k : nat) (B : round) : list inequality :=
-  let centre := map middle (round_centre B) in let a := firstn (length centre) (skipn (S (round_first B)) direction) in
-  let size := Floats.PrimFloat.sqrt (- less_dot 0 a a) in
-  if 0 <? size then [inequality_in box (repeat 0 (S (round_first B)) ++ a) (size * high (round_radius B) * 0x1.0000001p0 - less_dot 0 a centre) (Some (Touching k a))] else [].
+Definition part_in {A} (B : round) (l : list A) := firstn (length (round_centre B)) (skipn (S (round_first B)) l).
+Definition length_of (a : list f64) := Floats.PrimFloat.sqrt (- less_dot 0 a a).
+
+(** The plane that touches a ball where it reaches furthest along [direction]. *)
+Definition tangent_to (box : list bracket) (direction : list f64) (name : list f64 -> constraint) (B : round) : list inequality :=
+  let a := part_in B direction in let furthest := length_of a * high (round_radius B) * 0x1.0000001p0 - less_dot 0 a (map middle (round_centre B)) in
+  if 0 <? length_of a then [inequality_in box (repeat 0 (S (round_first B)) ++ a) furthest (Some (name a))] else [].
+
+(** Moves a point to where that plane touches. *)
+Definition put_furthest (direction : list f64) (B : round) (z : list f64) :=
+  let a := part_in B direction in let first := S (round_first B) in
+  if 0 <? length_of a then firstn first z ++ stepped (high (round_radius B) / length_of a) a (map middle (round_centre B)) ++ skipn (first + length a) z else z.
 
 Definition outwards (z : list f64) (B : round) := stepped (-1) (repeat 0 (S (round_first B)) ++ map middle (round_centre B)) z.
 

@@ -2,10 +2,11 @@
 
     At all times the box holds the point in question, if the value there is above the level. *)
 
-From Tubecert Require Export Quantities.
+From Tubecert Require Export Quantities Rounds.
 
-(** A function that is at most 0 on the region: a face, or the plane that touches a ball and has some normal. *)
-Inductive constraint := FaceNumber (k : positive) | Touching (ball : nat) (normal : list f64).
+(** A function that is at most 0 on the region: a face, or the plane that touches a ball and has some normal.
+    [Absorbing] takes a ball whole, whatever its weight. *)
+Inductive constraint := FaceNumber (k : positive) | Touching (ball : nat) (normal : list f64) | Absorbing (ball : nat).
 Definition blend := list (constraint * f64).
 
 (** The level, and the number of boxes that may still be examined. *)
@@ -28,25 +29,24 @@ Inductive plan :=
 
 Record fences := { face_rows : PositiveMap.t moving; balls : list round }.
 
-Definition touching (B : round) (normal : list f64) : moving :=
-  let n := length (round_centre B) in let a i := point (float_at normal i) in
-  let reach := (isum n (fun i => a i * iv_at (round_centre B) i) + isqrt (isum n (fun i => isqr (a i))) * round_radius B)%iv in
-  affine_rows {| affine_weights := repeat [] (round_first B) ++ tab n (fun i => [a i]); affine_offset := [- reach]%iv |}.
-
 Definition constraint_rows (F : fences) c : moving :=
   match c with
   | FaceNumber k => if PositiveMap.find k (face_rows F) is Some M then M else []
-  | Touching k normal => if nth_error (balls F) k is Some B then touching B normal else []
+  | Touching k normal => if nth_error (balls F) k is Some B then affine_rows (touching B normal) else []
+  | Absorbing _ => []
   end.
 
 Fixpoint blended (F : fences) (l : blend) : moving :=
   if l is (c, weight) :: l then let C := bpoint weight in if is_above 0 C then moving_step C (constraint_rows F c) (blended F l) else blended F l else [].
 
-Definition bmiddle X : f64 := (0.5 * blow X + 0.5 * bhigh X)%float.
+Fixpoint absorbed_by (F : fences) (l : blend) (centre : list f64) (V : row) : row :=
+  if l is (c, _) :: l then
+    let V := absorbed_by F l centre V in if c is Absorbing k then if nth_error (balls F) k is Some B then absorbed B centre V else V else V
+  else V.
 
-(** Narrows a box by a moving row about [centre] that is at most 0. It also gives the row that served, and its range. *)
-Definition squeezed (M : moving) (centre : list f64) (box : list bracket) :=
-  let V := frozen (less_centre (hd Boundless box) (hd 0%float centre)) M in
+(** Narrows a box by a moving row about [centre] that is at most 0, plus a blend. It also gives the row that served, and its range. *)
+Definition squeezed (F : fences) (l : blend) (M : moving) (centre : list f64) (box : list bracket) :=
+  let V := absorbed_by F l centre (frozen (less_centre (hd Boundless box) (hd 0%float centre)) (moving_plus M (about centre (blended F l)))) in
   let (box, rest) := narrow (hd Nought V) (tl V) centre box in (box, V, bplus (hd Nought V) rest).
 
 Fixpoint with_half (upper : bool) (side : nat) (cut : f64) (box : list bracket) : list bracket :=
@@ -62,18 +62,15 @@ Variables (F : fences) (plain : list bracket -> bracket) (expand : list bracket 
 Definition raised (t : tally) (to : f64) := if (level t <? to)%float && is_real to then {| level := to; boxes_left := boxes_left t |} else t.
 Definition is_below X (t : tally) := (bhigh X <=? level t)%float.
 
-(** The level less the value, plus a blend. *)
-Definition pressed (t : tally) (model : moving) centre l box :=
-  squeezed (moving_plus [[bpoint (level t)]] (moving_plus (map (map bopp) model) (about centre (blended F l)))) centre box.
+(** By the level less the value. *)
+Definition pressed (t : tally) (model : moving) centre l box := squeezed F l (moving_plus [[bpoint (level t)]] (map (map bopp) model)) centre box.
 
 (** The tally once the box is settled. [model] is the latest expansion, about [centre]. *)
 Fixpoint follow (m : plan) (t : tally) (box : list bracket) (centre : list f64) (model : moving) : option tally :=
   match m with
   | GiveUp => None
   | Glance next => let X := plain box in if is_below X t then Some t else follow (next X) t box centre model
-  | Trim l next =>
-      let middle := map bmiddle box in let '(box, _, X) := squeezed (about middle (blended F l)) middle box in
-      if is_above 0 X then Some t else follow (next box) t box centre model
+  | Trim l next => let '(box, _, X) := squeezed F l [] (map bmiddle box) box in if is_above 0 X then Some t else follow (next box) t box centre model
   | Expand centre next => let model := expand box centre in follow (next model) t box centre model
   | Press l next =>
       let '(box, V, X) := pressed t model centre l box in if is_above 0 X then Some t else follow (next box V (- blow X)%float) t box centre model
@@ -96,36 +93,32 @@ Definition is_fenced (F : fences) p := (forall k M, PositiveMap.find k (face_row
 Lemma behind_nothing p : is_behind p [].
 Proof. exists 0. split; easy || lra. Qed.
 
-Lemma behind_touching p B normal : in_round (spot_place p) B -> is_behind p (touching B normal).
-Proof.
-  intros (c & r & C & Radius & Near). set (n := length (round_centre B)) in *. set (x := spot_place p) in *. set (a := vector normal). set (first := round_first B) in *.
-  exists (dot n a (drop first x) + - (dot n a c + norm2 n a * r)). split.
-  - apply moves_affine. eexists _, _. split; [|split; [|reflexivity]]; cbn [affine_weights affine_offset]; fold n first.
-    + exists (fun j => if (j <? first)%nat then 0 else a (j - first)%nat). rewrite app_length, repeat_length, tab_length. split.
-      * intros j Hj. unfold poly_at. destruct (Nat.ltb_spec j first); [now rewrite app_nth1, nth_repeat by now rewrite repeat_length|].
-        rewrite app_nth2, repeat_length, nth_tab by (rewrite ?repeat_length; lia). apply takes_const, has_vector.
-      * rewrite dot_split. unfold dot at 2. rewrite rsum_zero, Rplus_0_l by (intros j ->%Nat.ltb_lt; ring).
-        apply dot_ext_l. intros j _. unfold drop. destruct (Nat.ltb_spec (first + j) first); [lia|]. f_equal. lia.
-    + apply takes_const, has_neg, has_add, has_mul, Radius; [|apply has_sqrt]; apply has_sum; intros i Hi; [apply has_mul, C, Hi; apply has_vector|].
-      eapply has_eq; [apply has_sqr, has_vector|fold a; ring].
-  - pose proof (dot_le_norm2 n a (vsub (drop first x) c)) as L. rewrite dot_sub in L. pose proof (norm2_nonneg n a). nra.
-Qed.
+Lemma behind_touching p B normal : in_round (spot_place p) B -> is_behind p (affine_rows (touching B normal)).
+Proof. intros (y & ?%moves_affine & ?)%(touching_spec (spot_share p) _ _ normal). now exists y. Qed.
 
 Lemma behind_blend F p l : is_fenced F p -> is_behind p (blended F l).
 Proof.
   intros [Faces Balls]. induction l as [|[c weight] l IH]; [apply behind_nothing|]. cbn [blended]. destruct (is_above _ _) eqn:W; [|easy].
   assert (is_behind p (constraint_rows F c)) as (g & G & ?).
-  { destruct c; cbn [constraint_rows]; [destruct (PositiveMap.find _ _) eqn:E|destruct (nth_error _ _) eqn:E]; eauto using behind_nothing, behind_touching, nth_error_In. }
+  { destruct c; cbn [constraint_rows]; [destruct (PositiveMap.find _ _) eqn:E|destruct (nth_error _ _) eqn:E|]; eauto using behind_nothing, behind_touching, nth_error_In. }
   destruct IH as (r & Rest & ?). eapply positive_bracket in W; [|bracket]. eexists. split; [apply moves_step; eauto using brackets_point|nra].
 Qed.
 
-Lemma squeezed_spec M centre box z g : let d := distances centre z in boxed box z -> moves M (d 0%nat) (after_one d) g ->
-  brackets (snd (squeezed M centre box)) g /\ (g <= 0 -> boxed (fst (fst (squeezed M centre box))) z).
+Lemma absorbed_by_spec F l centre V p y : let d := after_one (distances centre (entries p)) in is_fenced F p -> combines V d y ->
+  exists y', combines (absorbed_by F l centre V) d y' /\ y' <= y.
 Proof.
-  intros d Box H. unfold squeezed. apply (combines_frozen (less_centre (hd Boundless box) (hd 0%float centre))) in H.
+  intros d [_ Balls] H. induction l as [|[[| |k] weight] l IH]; try easy; [exists y; split; easy || lra|]. cbn [absorbed_by]. destruct (nth_error _ _) as [B|] eqn:E; [|easy].
+  destruct IH as (x & (x' & ? & ?)%(absorbed_spec B) & ?); [exists x'; split; easy || lra|eauto using nth_error_In].
+Qed.
+
+Lemma squeezed_spec F l M centre box p y : let d := distances centre (entries p) in is_fenced F p -> boxed box (entries p) -> moves M (d 0%nat) (after_one d) y ->
+  exists g, g <= y /\ brackets (snd (squeezed F l M centre box)) g /\ (g <= 0 -> boxed (fst (fst (squeezed F l M centre box))) (entries p)).
+Proof.
+  intros d Fenced Box Model. unfold squeezed. destruct (behind_blend F p l Fenced) as (b & H%(moves_about centre _ (entries p)) & ?).
+  apply (moves_plus _ _ _ _ _ _ Model), (combines_frozen (less_centre (hd Boundless box) (hd 0%float centre))) in H.
   2: { unfold d. rewrite (proj1 (distances_parts _ _)). now apply brackets_less_centre, boxed_parts. }
-  destruct (frozen _ M) as [|K V]; [rewrite H; split; [apply (brackets_eq _ (0 + 0)); [apply brackets_plus|ring]|]; easy|]. destruct H as (k & r & Constant & Rest & ->). cbn [hd tl after_one]. rewrite Rmult_1_r.
-  destruct (narrow_spec V K centre box z k r Constant Box Rest), (narrow _ _ _ _). split; [now apply brackets_plus|easy].
+  apply (absorbed_by_spec F l _ _ _ _ Fenced) in H as (g & (k & r & Constant & Rest & E)%combines_parts & ?). cbn [after_one] in E. rewrite Rmult_1_r in E. subst g.
+  exists (k + r). split; [lra|]. destruct (narrow_spec _ _ centre box _ k r Constant Box Rest), (narrow _ _ _ _). split; [now apply brackets_plus|easy].
 Qed.
 
 Lemma with_half_spec side cut : forall box z, boxed box z -> exists upper, boxed (with_half upper side cut box) z.
@@ -162,8 +155,7 @@ Qed.
 Lemma pressed_spec t model centre l box : boxed box (entries p) -> models centre model -> exists g, g <= exact (level t) - y /\
   brackets (snd (pressed F t model centre l box)) g /\ (g <= 0 -> boxed (fst (fst (pressed F t model centre l box))) (entries p)).
 Proof.
-  intros Box Model. destruct (behind_blend F p l Fenced) as (g & G%(moves_about centre _ (entries p)) & ?). exists (exact (level t) + (-1 * y + g)). split; [lra|].
-  apply squeezed_spec; [easy|]. apply moves_plus; [|apply moves_plus; [|easy]].
+  intros Box Model. replace (_ - y) with (exact (level t) + -1 * y) by ring. apply squeezed_spec, moves_plus; try easy.
   - eexists _, 0. split; [bracket|]. split; [easy|simpl; ring].
   - revert Model. apply moves_map. intros. combines_as. ring.
 Qed.
@@ -175,7 +167,7 @@ Proof.
     destruct (follow_rises _ _ _ _ _ _ E Fin) as [Fin' Risen]; cbn [follow] in E.
   - easy.
   - destruct (is_below _ _) eqn:T; [injection E as <-; eapply is_below_spec|]; eauto.
-  - destruct (behind_blend F p l Fenced) as (g & G%(moves_about (map bmiddle box) _ (entries p)) & ?), (squeezed_spec _ _ _ _ _ Box G) as [X Kept], (squeezed _ _ _) as [[]].
+  - destruct (squeezed_spec F l [] (map bmiddle box) _ _ 0 Fenced Box eq_refl) as (g & ? & X & Kept), (squeezed _ _ _ _ _) as [[]].
     destruct (is_above _ _) eqn:T; [apply positive_bracket with (2 := X) in T; lra|eauto].
   - eauto.
   - destruct (Rle_dec y (exact (level t))); [lra|]. destruct (pressed_spec t _ _ l _ Box Model) as (g & ? & X & Kept), (pressed _ _ _ _ _ _) as [[]].

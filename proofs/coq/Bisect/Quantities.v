@@ -6,7 +6,7 @@ From Tubecert Require Export Summands.
 Record compiled := { whole_tape : tape; term_keys : list positive; atom_keys : list positive; term_rows : list row }.
 
 Definition compile (K : legend) (terms : list tm) : compiled :=
-  let inputs := input_ranges (key_inputs K) in let sums := map (summands (key_axes K) inputs) terms in
+  let inputs := input_ranges (key_inputs K) in let sums := sums_for (key_axes K) inputs terms in
   let atoms := atoms_of sums in let names := names_for K (terms ++ atoms) in
   {| whole_tape := tape_of K inputs names; term_keys := map (key_of names) terms; atom_keys := map (key_of names) atoms; term_rows := map (row_of atoms) sums |}.
 
@@ -72,13 +72,12 @@ Qed.
 Theorem expansion_spec centre : let d := distances centre (entries p) in moves (expansion P clock (question_of P Q) box centre) (d 0%nat) (after_one d) y.
 Proof.
   destruct Value as (a & h & b & A%moves_affine & H%brackets_of & B%moves_of & ->). intros d. rewrite Rplus_comm. apply moves_plus; [|now apply moves_about].
-  set (sums := map (summands (key_axes K) (input_ranges (key_inputs K))) terms). apply (moves_same _ _ (outputs_at p (atoms_of sums))).
+  set (sums := sums_for (key_axes K) (input_ranges (key_inputs K)) terms). apply (moves_same _ _ (outputs_at p (atoms_of sums))).
   - intros V x. apply combines_mix; [easy|]. apply (entrywise_map (follows d)).
     { intros J r (_ & r0 & ? & ?). exists r0, (r - r0). repeat split; easy || (simpl; ring). }
     apply (run_spec _ _ _ _ K); [apply secants_mirror|easy|intros j; exact (follows_entry _ _ _ (S j) Box)| |apply pruned_incl].
     destruct Clock as (? & ? & ? & ? & ->). apply follows_plus, follows_times, (follows_entry _ _ _ 0%nat Box); now apply follows_flat.
   - unfold d. rewrite (proj1 (distances_parts _ _)). apply moves_shifted; [bracket|]. revert B. apply moves_map. intros V x W%(combines_times _ _ _ H). revert W.
-    apply combines_mix; [apply unit_value|]. cbn [compile term_rows]. fold sums. assert (One : outputs_at p (atoms_of sums) 0%nat = 1) by apply unit_value.
-    revert One. generalize (atoms_of sums). intros atoms One. unfold sums. clear - One Reads. induction terms; [easy|]. split; [|easy]. now apply row_of_spec, summands_spec.
+    apply combines_mix; [apply unit_value|]. apply (entrywise_map (adds_up p)), sums_for_spec, Reads. intros l. apply row_of_spec, unit_value.
 Qed.
 End Soundness.

@@ -20,6 +20,8 @@ Fixpoint less_dot (sum : f64) (a b : list f64) : f64 :=
 Fixpoint stepped (c : f64) (a b : list f64) := match a, b with x :: a, y :: b => c * x + y :: stepped c a b | _, _ => b end.
 Fixpoint multiplied (c : f64) (a : list f64) := if a is x :: a then c * x :: multiplied c a else [].
 
+Definition bwidth X := bhigh X - blow X.
+
 (** A side so thin that rounding would blur it counts as a point. *)
 Definition half_width X := let r := 0.5 * (bhigh X - blow X) in if 0x1p-44 * fabs (blow X) <? r then r else 0.
 
@@ -80,14 +82,14 @@ Fixpoint improve (fuel : nat) (sides : list (f64 * f64)) (near rows : list inequ
               multipliers := weights_of ({| holder := row; dual := 1; edge := [] |} :: map2 (fun a g => {| holder := holder a; dual := - g; edge := [] |}) basis gains) |}
   end.
 
-(** The best corner of the box, and the sides that meet there. *)
-Fixpoint corner (zeros : list f64) (box : list bracket) (objective : list f64) : list f64 * list active :=
+(** The best corner of the box, and the sides that meet there. Each gets a [nudge] of its own, since equal multipliers make the method cycle. *)
+Fixpoint corner (nudge : f64) (zeros : list f64) (box : list bracket) (objective : list f64) : list f64 * list active :=
   if box is X :: box then
     let c := hd 0 objective in let r := if c <? 0 then - half_width X else half_width X in
-    let (z, basis) := corner (0 :: zeros) box (tl objective) in
-    (bmiddle X + r :: z, if r =? 0 then basis else {| holder := None; dual := c * r; edge := zeros ++ - r :: map (fun _ => 0) box |} :: basis)
+    let (z, basis) := corner (nudge * 0x1.1c9p0) (0 :: zeros) box (tl objective) in
+    (bmiddle X + r :: z, if r =? 0 then basis else {| holder := None; dual := c * r + nudge; edge := zeros ++ - r :: map (fun _ => 0) box |} :: basis)
   else ([], []).
 
 Definition maximize (box : list bracket) (near rows : list inequality) (objective : list f64) : solution :=
-  let (z, basis) := corner [] box objective in
+  let (z, basis) := corner (0x1p-36 * float_sum (map2 (fun c X => fabs c * bwidth X) objective box) + 0x1p-400) [] box objective in
   improve (20 + 12 * length box) (map (fun X => (bmiddle X, let r := half_width X in if 0 <? r then 1 / r else 0)) box) near rows z basis.

@@ -46,8 +46,12 @@ Fixpoint largest (j : nat) (scores : list f64) (found : nat * f64) :=
 Section Strategy.
 Variable B : brief.
 
-Definition tangents box (direction : round -> list f64) :=
-  concat (map2 (fun k ball => tangent_to box (direction ball) k ball) (seq 0 (length (rounds_in B))) (rounds_in B)).
+Definition numbered_rounds := combine (seq 0 (length (rounds_in B))) (rounds_in B).
+Definition tangents box (z : list f64) := flat_map (fun a => tangent_to box (outwards z (snd a)) (Touching (fst a)) (snd a)).
+
+(** Whether a ball is uncut, and the slopes in it vary with [s] alone. *)
+Definition is_free (box : list bracket) (slopes own : list f64) (ball : round) :=
+  forallb (fun b => b) (part_in ball (map2 (fun X Y => bwidth Y <=? bwidth X) box (first_box B))) && (float_sum (part_in ball own) <=? 0x1p-30 * length_of (part_in ball slopes)).
 
 (** Expands the value about [centre], and presses the box with the best multipliers. [doubt] is given if the centre is nearly in the region. *)
 Definition try_at (centre : list f64) (doubt : option f64) (near rows : list inequality) (lv : f64) (box : list bracket) (next : attempt -> plan) : plan :=
@@ -57,17 +61,19 @@ Definition try_at (centre : list f64) (doubt : option f64) (near rows : list ine
     let (slopes, constant) := chords (tl V) centre box (bhigh K) in
     let blind box := next {| narrowed := box; peak := None; holding := []; above_level := []; planes := []; by_states := []; by_time := 0; hidden := 0; level_now := lv |} in
     if negb (is_real constant) then blind box else
-    let touching := tangents box (fun _ => slopes) ++ tangents box (outwards centre) in
+    let own := map bwidth (tl (hd [] model)) in let (free, tied) := partition (fun a => is_free box slopes own (snd a)) numbered_rounds in
+    let touching := flat_map (fun a => tangent_to box slopes (fun _ => Absorbing (fst a)) (snd a)) free
+      ++ flat_map (fun a => tangent_to box slopes (Touching (fst a)) (snd a)) tied ++ tangents box centre tied in
     let found := maximize box (touching ++ near) rows slopes in let l := multipliers found in
     if best found is Some z then
-      let lost := losses l in let own := map bwidth (tl (hd [] model)) in
+      let lost := losses l in let z := fold_left (fun z a => put_furthest slopes (snd a) z) free z in
       let lv := if tolerance B is Some spare then
         let reached := constant - less_dot 0 slopes z - float_sum (across (map bwidth (tl V)) box) - bwidth K - lost in
         float_max lv (float_max reached (if doubt is Some lost then blow K - lost else reached) + spare) else lv in
       Raise lv (Press (blend_of 1 l) (fun narrower rest _ =>
         let all := across (map bwidth (tl rest)) box in let states := 0 :: tl (across own box) in
         next {| narrowed := narrower; peak := Some z; holding := l; above_level := [inequality_in box (multiplied (-1) slopes) (constant - lv) None]; planes := touching;
-                by_states := states; by_time := float_max (hd 0 all) (float_sum all - float_sum states) + lost; hidden := bwidth K; level_now := lv |}))
+                by_states := states; by_time := float_max (hd 0 all) (float_sum all - float_sum states) + lost + float_max 0 (bwidth (hd Nought rest) - bwidth K); hidden := if tied is [] then bwidth K else infinity; level_now := lv |}))
     else Trim (blend_of 1 l) blind).
 
 Definition least_cut (marks : list bool) (box : list bracket) :=
@@ -85,7 +91,7 @@ Definition go_on (again : state -> list bracket -> plan) (third : bool) (st : st
     if is_narrower then again (state {| level := level_now a; boxes_left := boxes_left (standing st) |} (visits st + 1)) box else
     let is_hidden := third && (0x1p-6 * total <? hidden a) in let (j, score) := largest 0 scores (O, 0) in
     let j := if is_hidden && (0 <? snd (least_cut (switching B) box)) then fst (least_cut (switching B) box)
-      else if is_hidden || (third && if rounds_in B is [] then false else true) || negb (0 <? score) then fst (least_cut (curved B) box) else j in
+      else if is_hidden || negb (0 <? score) then fst (least_cut (curved B) box) else j in
     let cut := bmiddle (nth j box Nought) in
     Halve j cut (cut <? float_at centre j) (visits st + 1) (fun t => again (state t 0))).
 
@@ -98,7 +104,7 @@ Fixpoint visit (depth : nat) (phase : nat) (st : state) (box : list bracket) : p
   let cutting := flat_map (fun a => let r := snd a in if spare r + swing r <? share * widest r then [relaxed_row r] else []) near in
   let rows := map (fun a => relaxed_row (snd a)) near in
   let st := {| alive := map fst near; hint := hint st; standing := standing st; visits := visits st |} in
-  trim_by (cutting ++ tangents box (outwards (map bmiddle box))) box (fun box => glance (
+  trim_by (cutting ++ tangents box (map bmiddle box) numbered_rounds) box (fun box => glance (
     let decide a :=
       let give_up := if tolerance B then Concede (blend_of 1 (holding a)) else GiveUp in
       if depth is S depth then

@@ -42,10 +42,27 @@ Fixpoint summands (t : tm) : list summand :=
   | Applied (Whole 2) (Leaf y) => [(bone, Some (Multiplied (Leaf y) (Leaf y)))]
   | _ => [(bone, Some t)]
   end.
-End Summands.
+
+(** An atom with its outermost product or quotient multiplied out. *)
+Definition opened (a : option tm) : list summand :=
+  match a with
+  | Some (Multiplied a b) => let A := summands a in let B := summands b in
+      if A is [_] then map (summand_times (as_single a A)) B else map (summand_times (as_single b B)) A
+  | Some (Divided a d) => map (fun n => (fst n, Some (Divided (atom_term (snd n)) d))) (summands a)
+  | _ => [(bone, a)]
+  end.
 
 Definition atoms_of (sums : list (list summand)) : list tm :=
   unit_term :: fold_left (fun found (a : summand) => if snd a is Some t then if existsb (same_term t) found then found else t :: found else found) (concat sums) [].
+
+(** Opens each atom that has a curved part in common with another, as [(g - 1) * x] has with [g * x]. *)
+Definition merged (sums : list (list summand)) : list (list summand) :=
+  let all := map (fun a => atom_term (snd a)) (flat_map (fun t => opened (Some t)) (atoms_of sums)) in
+  let is_shared (a : summand) := match snd a with None | Some (Leaf _) => false | Some t => (1 <? length (filter (same_term t) all))%nat end in
+  map (flat_map (fun a => let l := opened (snd a) in if (1 <? length l)%nat && existsb is_shared l then scaled_by (fst a) l else [a])) sums.
+
+Definition sums_for (terms : list tm) := merged (merged (map summands terms)).
+End Summands.
 
 (** A sum as a row, whose entries are the weights of [atoms]. *)
 Definition row_of (atoms : list tm) (l : list summand) : row :=
@@ -69,6 +86,9 @@ Proof. intros H. induction l; intros y; [intros ->; apply Rmult_0_r|]. intros (x
 Lemma adds_up_scaled C c l y : brackets C c -> adds_up l y -> adds_up (scaled_by C l) (c * y).
 Proof. intros H. apply adds_up_map. intros a x (k & ? & ->). exists (c * k). cbn [fst snd]. split; [bracket|ring]. Qed.
 
+Lemma adds_up_app l l' y : adds_up l' y -> forall x, adds_up l x -> adds_up (l ++ l') (x + y).
+Proof. intros H. induction l; intros z; [intros ->; now rewrite Rplus_0_l|]. intros (x & r & ? & ?%IHl & ->). eexists x, _. repeat split; eassumption || ring. Qed.
+
 Lemma adds_up_single a y : is_summand a y -> adds_up [a] y.
 Proof. exists y, 0. repeat split; easy || ring. Qed.
 
@@ -91,8 +111,7 @@ Proof.
   induction t as [e|y|a IH|a IHa b IHb|a IHa b IHb|a IHa b IHb|F a _|k a _ b _]; cbn [summands]; try now apply adds_up_single, whole_summand.
   - apply adds_up_single. eexists. split; [exact (brackets_settled _ _ e Reads)|]. cbn [snd atom_term]. rewrite unit_value. ring.
   - eapply Eq; [apply adds_up_scaled, IH; bracket|unfold evaluated; cbn [term_value]; ring].
-  - change (evaluated v (Summed a b)) with (evaluated v a + evaluated v b). revert IHa. generalize (evaluated v a).
-    induction (summands _ _ a) as [|c l IH]; intros y; [intros ->; now rewrite Rplus_0_l|]. intros (x & r & ? & ?%IH & ->). eexists x, _. repeat split; eassumption || ring.
+  - exact (adds_up_app _ _ _ IHb _ IHa).
   - pose proof (as_single_spec _ _ IHa) as A. pose proof (as_single_spec _ _ IHb) as B. change (evaluated v (Multiplied a b)) with (evaluated v a * evaluated v b).
     destruct (spreads_over _ _ _); [|destruct (spreads_over _ _ _); [rewrite Rmult_comm|now apply adds_up_single, summand_times_spec]];
       apply adds_up_map; auto using summand_times_spec.
@@ -101,6 +120,24 @@ Proof.
       rewrite Rinv_mult. unfold evaluated. cbn [snd atom_term term_value]. unfold Rdiv. ring.
     + eapply Eq; [apply adds_up_scaled, IHa; bracket|]. rewrite unit_value, Rmult_1_r. ring.
   - destruct F as [[|[|[]|]|]| |], a; apply adds_up_single, whole_summand; try easy. unfold evaluated. simpl. ring.
+Qed.
+
+Lemma opened_spec a : adds_up (opened (key_axes K) (input_ranges (key_inputs K)) a) (worth_of a).
+Proof.
+  assert (Self : adds_up [(bone, a)] (worth_of a)) by (apply adds_up_single; exists 1; split; [apply brackets_1|simpl; ring]).
+  destruct a as [[| | | |a b|a b| |]|]; try easy; cbn [opened atom_term]; pose proof (summands_spec a) as A; pose proof (summands_spec b) as B.
+  - pose proof (as_single_spec _ _ A). pose proof (as_single_spec _ _ B). change (evaluated v (Multiplied a b)) with (evaluated v a * evaluated v b).
+    destruct (summands _ _ a) as [|? []]; [rewrite Rmult_comm| |rewrite Rmult_comm]; apply adds_up_map; auto using summand_times_spec.
+  - change (evaluated v (Divided a b)) with (evaluated v a * / evaluated v b). rewrite Rmult_comm. revert A. apply adds_up_map. intros n x (c & C & ->).
+    exists c. split; [easy|]. unfold evaluated. cbn [snd atom_term term_value]. unfold Rdiv. ring.
+Qed.
+
+Theorem sums_for_spec terms : entrywise adds_up (sums_for (key_axes K) (input_ranges (key_inputs K)) terms) (outputs_at p terms).
+Proof.
+  assert (Merged : forall sums z, entrywise adds_up sums z -> entrywise adds_up (merged (key_axes K) (input_ranges (key_inputs K)) sums) z).
+  { intros sums. apply entrywise_map. intros l. induction l as [|a l IH]; [easy|]. intros y (x & r & X & Rest%IH & ->). apply adds_up_app; [easy|].
+    cbv zeta. destruct (_ && _); [destruct X as (c & C & ->); now apply adds_up_scaled, opened_spec|now apply adds_up_single]. }
+  apply Merged, Merged. induction terms; [easy|]. split; [apply summands_spec|easy].
 Qed.
 
 Lemma row_of_spec atoms l : outputs_at p atoms 0%nat = 1 -> forall y, adds_up l y -> combines (row_of atoms l) (outputs_at p atoms) y.
