@@ -57,3 +57,6 @@ Definition within_limits (pr : problem) (j : json) :=
   forallb (few 100%N) [length (unknowns pr); ball_count pr + length (noise_box pr)]%nat &&
   forallb (few 1000%N) [states pr; length (safe pr ++ target pr); length (filter is_nonlinear (operation_list (dynamics pr)))] &&
   forallb has_modest_numbers (dynamics pr ++ constants pr).
+
+(** A deadline for no target would be kept trivially, and would mislead. *)
+Definition has_fit_deadline (pr : problem) := if settle_by pr is Some e then negb ((length (target pr) =? 0)%nat || is_positive (- iworth e)) else true.

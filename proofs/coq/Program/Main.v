@@ -19,7 +19,8 @@ Definition flaw_in_version_1 pr (cl : any_claim) j : option string :=
 Definition flaw_in_proof pr (cl : any_claim) j : option string :=
   let proof := get j "proof" in
   if is_version_1 pr then flaw_in_version_1 pr cl j
-  else if (require has_only ["scale"; "argument"] proof; read_span pr proof) is Some span then flaw_in_version_2 pr cl span (get proof "argument")
+  else ensure has_fit_deadline pr or_else "`settle_by` is below 0, or there is no target";
+  if (require has_only ["scale"; "argument"] proof; read_span pr proof) is Some span then flaw_in_version_2 pr cl span (get proof "argument")
   else malformed.
 
 Definition check (file : string) : verdict :=
@@ -41,7 +42,7 @@ Qed.
 Lemma no_flaw_in_proof pr cl j : flaw_in_proof pr cl j = None -> holds pr cl.
 Proof.
   unfold flaw_in_proof. destruct (is_version_1 pr) eqn:Version; [apply version_1_holds|].
-  destruct (if has_only _ _ then read_span _ _ else None); [now apply version_2_holds|discriminate].
+  destruct (has_fit_deadline pr); [|discriminate]. destruct (if has_only _ _ then read_span _ _ else None); [now apply version_2_holds|discriminate].
 Qed.
 
 Lemma verdict_is_true file :
