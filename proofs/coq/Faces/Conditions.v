@@ -1,7 +1,7 @@
 (** The conditions on a face: that the field does not carry a point through it, and that a handover ends behind it.
     They serve both for states and for gaps between solutions. *)
 
-From Tubecert Require Export System Expansion Sameness Bisect FaceForms.
+From Tubecert Require Export System Sameness ExactRanges FaceForms.
 
 (** The boxes that one condition may take, and those for a first try. *)
 Definition most_boxes := 200000%positive.
@@ -172,7 +172,7 @@ Definition moved n (new z : vec) : vec := fun j => if (j <? n)%nat then new j el
 
 Lemma dot_moved n width w new z : (n <= width)%nat -> dot width w (moved n new z) = dot n w new + dot width (moved n (fun _ => 0) w) z.
 Proof.
-  intros L. rewrite <- (le_plus_minus_r _ _ L), !dot_split. unfold dot, moved, drop. rewrite <- Rplus_assoc. f_equal.
+  intros L. replace width with (n + (width - n))%nat by lia. rewrite !dot_split. unfold dot, moved, drop. rewrite <- Rplus_assoc. f_equal.
   - rewrite rsum_plus. apply rsum_ext. intros j ->%Nat.ltb_lt. ring.
   - apply rsum_ext. intros j _. destruct (Nat.ltb_spec (n + j) n); [lia|easy].
 Qed.
@@ -191,7 +191,8 @@ Definition ends_behind K (A : arena) (old : list face) (f : face) :=
 
 Definition lands_behind (J : bench * bench) (A : arena) (old : list face) (f : face) := let n := length (bench_terms (fst J)) in
   is_kept old f && never_outward few_boxes (snd J) A all_over no_form i1 f ||
-  never_outward most_boxes (fst J) A all_over (form_with first width (fun j => if (j <? n)%nat then [] else weight_poly f j) (base_poly width f)) i1 f.
+  never_outward most_boxes (fst J) A all_over (form_with first width (fun j => if (j <? n)%nat then [] else weight_poly f j) (base_poly width f)) i1 f ||
+  if f is Build_face (Axis i) upper (Level c) then (i <? n)%nat && is_exactly_within (bench_legend (fst J)) A all_over (term_at (bench_terms (fst J)) i) upper c else false.
 
 Variables (K : legend) (G : region) (p : spot).
 Hypotheses (Reads : reads K p) (Inside : in_region G p).
@@ -216,7 +217,11 @@ Theorem lands_behind_spec shift terms old f : let n := length terms in lands_beh
   (n <= width)%nat -> all_valid p terms -> (forall i, (i < n)%nat -> spot_values p (State (shift + i)) = z i) -> within_faces width old 0 s z ->
   excess width f s (moved n (outputs_at p terms) z) <= 0.
 Proof.
-  intros n Test Wide Valid Same Old. rewrite excess_affine, dot_moved by easy. apply orb_prop in Test as [[Kept Test]%andb_prop|Test].
+  intros n [Test|Test]%orb_prop Wide Valid Same Old.
+  2: { destruct f as [[i| |] upper []]; try easy. apply andb_prop in Test as [Hi Test]. change ((i <? n)%nat = true) in Hi.
+       pose proof (is_exactly_within_spec _ _ _ _ _ _ p Test Reads Inside (in_all_over p)) as H. unfold excess. cbn [face_direction is_high_face face_level course_at].
+       rewrite bearing_axis by (apply Nat.ltb_lt in Hi; lia). unfold moved. rewrite Hi. change (evaluated _ _) with (outputs_at p terms i) in H. destruct upper; simpl; lra. }
+  rewrite excess_affine, dot_moved by easy. apply orb_prop in Test as [[Kept Test]%andb_prop|Test].
   - apply (is_kept_spec _ _ _ _ _ Kept) in Old. rewrite (excess_ext _ _ _ _ (moved n z z)), excess_affine, dot_moved in Old by (easy || intros j _; unfold moved; now destruct (j <? n)%nat).
     pose proof (fun i Hi => move_term_spec _ shift _ i (Valid i Hi)) as Move. eapply never_outward_spec in Test; eauto using in_all_over, no_form_spec, has_1.
     + rewrite tab_length, (dot_ext _ _ _ (vsub (outputs_at p terms) z)), dot_sub in Test; [fold n in Test; lra|]. intros i Hi. unfold outputs_at, vsub.

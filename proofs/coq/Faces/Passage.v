@@ -14,13 +14,17 @@ Qed.
 
 (** Where state [i] is in [X], its term does not point upwards if [upper], and otherwise not downwards. *)
 Definition turns_at boxes (B : bench) (A : arena) (i : nat) (upper : bool) (X : iv) :=
-  never_outward boxes B A {| further := []; slice := Some (i, X) |} no_form i1 (Build_face (Axis i) upper (Level 0)).
+  let L := {| further := []; slice := Some (i, X) |} in
+  never_outward boxes B A L no_form i1 (Build_face (Axis i) upper (Level 0)) || is_exactly_within (bench_legend B) A L (term_at (bench_terms B) i) upper 0.
 
 Lemma turns_at_spec boxes K terms G i upper X p : turns_at boxes (bench_of K terms) (arena_of G) i upper X = true -> reads K p -> in_region G p ->
   all_valid p terms -> (i < length terms)%nat -> has X (spot_place p i) -> polarity upper * outputs_at p terms i <= 0.
 Proof.
-  intros Test Reads Inside Valid Hi At. eapply never_outward_spec in Test; eauto using no_form_spec, has_1; [|split; [easy|now intros ? ? [= <- <-]]].
-  change (face_weights _ _) with (vscal (polarity upper) (eye i)) in Test. rewrite dot_comm, dot_scal, dot_comm, dot_eye in Test by easy. lra.
+  intros Test Reads Inside Valid Hi At. assert (Locus : in_locus {| further := []; slice := Some (i, X) |} p) by (split; [easy|now intros ? ? [= <- <-]]).
+  apply orb_prop in Test as [Test|Test].
+  2: { pose proof (is_exactly_within_spec _ _ _ _ _ _ p Test Reads Inside Locus) as H. rewrite exact_0 in H. change (evaluated _ _) with (outputs_at p terms i) in H. destruct upper; simpl; lra. }
+  eapply never_outward_spec in Test; eauto using no_form_spec, has_1. change (face_weights _ _) with (vscal (polarity upper) (eye i)) in Test.
+  rewrite dot_comm, dot_scal, dot_comm, dot_eye in Test by easy. lra.
 Qed.
 
 (** Conditions 1 and 2. *)

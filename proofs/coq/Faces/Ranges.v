@@ -6,10 +6,10 @@ From Tubecert Require Export Visits.
 (** The boxes for showing one end of a bound in one step. *)
 Definition bound_boxes := 20000%positive.
 
-(** The term is on this side of every number in [Level]. *)
+(** The term is on this side of every number in [Limit]. *)
 Definition stays_on_side (K : legend) (A : arena) (t : tm) (upper : bool) (Limit : iv) :=
-  let top := low (if upper then Limit else - Limit) in
-  is_number top && Bisect.is_at_most bound_boxes (compile K [t]) A all_over (signed_output upper no_form i1) top.
+  let top := low (if upper then Limit else - Limit) in is_number top &&
+  (Bisect.is_at_most bound_boxes (compile K [t]) A all_over (signed_output upper no_form i1) top || is_exactly_within K A all_over (if upper then t else Negated t) true top).
 
 Lemma signed_term_spec p t upper : quantity_takes [t] p (signed_output upper no_form i1) (polarity upper * evaluated (spot_values p) t).
 Proof. rewrite <- (Rplus_0_l (_ * _)), <- (Rmult_1_l (_ * _)). apply signed_output_spec; [apply no_form_spec|apply has_1]. Qed.
@@ -17,7 +17,9 @@ Proof. rewrite <- (Rplus_0_l (_ * _)), <- (Rmult_1_l (_ * _)). apply signed_outp
 Lemma stays_on_side_spec K G t upper Limit level p : stays_on_side K (arena_of G) t upper Limit = true -> reads K p -> in_region G p -> has Limit level ->
   on_side upper level (evaluated (spot_values p) t).
 Proof.
-  intros [Number Test]%andb_prop Reads Inside H. pose proof (is_at_most_spec _ _ _ _ _ _ p _ Reads Inside _ Test (in_all_over p) (signed_term_spec p t upper)).
+  intros [Number Test]%andb_prop Reads Inside H. assert (polarity upper * evaluated (spot_values p) t <= exact (low (if upper then Limit else - Limit))).
+  { apply orb_prop in Test as [Test|Test]; [exact (is_at_most_spec _ _ _ _ _ _ p _ Reads Inside _ Test (in_all_over p) (signed_term_spec p t upper))|].
+    eapply Rle_trans, (is_exactly_within_spec _ _ _ _ _ _ p Test Reads Inside (in_all_over p)). destruct upper; unfold evaluated; simpl; lra. }
   destruct upper; [|apply has_neg in H]; apply (above_low _ _ Number) in H; simpl in *; lra.
 Qed.
 
