@@ -3,6 +3,8 @@
 PACKED := coq/Examples/BioreactorFile.v
 SOURCES := $(sort $(wildcard coq/*/*.v) $(PACKED))
 COQC := coqc -q -noglob -w -ambiguous-paths -Q coq Tubecert
+# Coq's own machine integers and floats. They are compiled from its sources, since OCaml cannot inline from its library.
+PRIMITIVES := uint63.ml float64_common.ml float64.ml
 
 .PHONY: all checker clean test-audit test-checker test-shipped test-all-shipped
 .DELETE_ON_ERROR:
@@ -24,9 +26,9 @@ checker: build/tubecert-verified
 
 build/tubecert-verified: checker/Extract.v checker/main.ml coq/Program/Main.vo coq/Program/Printing.vo
 	mkdir -p build
-	cp checker/Extract.v checker/main.ml build
+	cp checker/Extract.v checker/main.ml $(addprefix $$(ocamlfind query coq-core.kernel)/,$(PRIMITIVES)) build
 	cd build && coqc -q -noglob -w none -Q ../coq Tubecert Extract.v
-	cd build && ocamlfind ocamlopt -O3 -w -a -thread -rectypes -package coq-core.kernel -linkpkg verified.mli verified.ml main.ml -o $(@F)
+	cd build && ocamlfind ocamlopt -O3 -inline 100 -w -a -package coq-core.vm -linkpkg $(PRIMITIVES) verified.mli verified.ml main.ml -o $(@F)
 
 # The checker must accept and reject what the corpus says.
 test-checker: build/tubecert-verified

@@ -51,6 +51,7 @@ let rec visit run path =
   | Stack_overflow | Out_of_memory -> Printf.printf "REJECTED %s: it is too large to check\n" path; 1
 
 let () =
+  Gc.set { (Gc.get ()) with minor_heap_size = 4194304; space_overhead = 200 };
   match List.tl (Array.to_list Sys.argv) with
   | [ ("--help" | "-h") ] -> print_endline usage
   | "--print-problem" :: (_ :: _ as paths) -> exit (worst (visit print_problem) paths)
