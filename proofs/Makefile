@@ -5,6 +5,8 @@ SOURCES := $(sort $(wildcard coq/*/*.v) $(PACKED))
 COQC := coqc -q -noglob -w -ambiguous-paths -Q coq Tubecert
 # Coq's own machine integers and floats. They are compiled from its sources, since OCaml cannot inline from its library.
 PRIMITIVES := uint63.ml float64_common.ml float64.ml
+# On other processors OCaml fuses an inlined product with a sum, which would round once where the proofs round twice.
+INLINING = $(if $(filter amd64,$(shell ocamlfind ocamlopt -config-var architecture)),-inline 100,-opaque)
 
 .PHONY: all checker clean test-audit test-checker test-shipped test-all-shipped
 .DELETE_ON_ERROR:
@@ -28,7 +30,7 @@ build/tubecert-verified: checker/Extract.v checker/main.ml coq/Program/Main.vo c
 	mkdir -p build
 	cp checker/Extract.v checker/main.ml $(addprefix $$(ocamlfind query coq-core.kernel)/,$(PRIMITIVES)) build
 	cd build && coqc -q -noglob -w none -Q ../coq Tubecert Extract.v
-	cd build && ocamlfind ocamlopt -O3 -inline 100 -w -a -package coq-core.vm -linkpkg $(PRIMITIVES) verified.mli verified.ml main.ml -o $(@F)
+	cd build && ocamlfind ocamlopt -O3 $(INLINING) -w -a -package coq-core.vm -linkpkg $(PRIMITIVES) verified.mli verified.ml main.ml -o $(@F)
 
 # The checker must accept and reject what the corpus says.
 test-checker: build/tubecert-verified
