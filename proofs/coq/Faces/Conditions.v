@@ -1,7 +1,7 @@
 (** The conditions on a face: that the field does not carry a point through it, and that a handover ends behind it.
     They serve both for states and for gaps between solutions. *)
 
-From Tubecert Require Export System Sameness ExactRanges FaceForms.
+From Tubecert Require Export System ExactRanges Expansion Bisect FaceForms.
 
 (** The boxes that one condition may take, and those for a first try. *)
 Definition most_boxes := 200000%positive.
@@ -68,6 +68,21 @@ Proof.
   { intros b T. unfold goal. rewrite <- exact_0. eapply Rle_trans, (is_at_most_spec _ _ _ _ _ _ p _ Reads Inside _ T Locus), (signed_output_spec _ _ _ _ _ _ _ Hd Hh).
     rewrite (cancelled_along_spec _ _ _ _ (spot_share p) C Valid). right. do 2 f_equal. unfold dot, face_weights. termwise. ring. }
   apply orb_prop in Test as [[T|T]%orb_prop|T]; [exact (Merged _ T)|exact (Plain _ T)|exact (Merged _ T)].
+Qed.
+
+(** In the slice of [L], the term is at most [level] if [upper], and otherwise at least that. It is the last resort for a bound with no slack. *)
+Definition is_exactly_within (K : legend) (A : arena) (L : locus) (t : tm) (upper : bool) (level : f64) :=
+  let sliced box y := if (slice L, axis_of (key_axes K) y) is (Some (i, X), Some j) then if (i =? j)%nat then meet X (box y) else box y else box y in
+  passes_everywhere 64 K A (fun box => is_exactly_on_side (sliced box) t upper (point level)).
+
+Theorem is_exactly_within_spec K G L t upper level p : is_exactly_within K (arena_of G) L t upper level = true -> reads K p -> in_region G p -> in_locus L p ->
+  if upper then evaluated (spot_values p) t <= exact level else exact level <= evaluated (spot_values p) t.
+Proof.
+  intros Test Reads Inside [_ Slice]. apply (passes_everywhere_spec _ _ _ _ Reads Inside) in Test as (box & Test & Box).
+  enough (H : polarity upper * (evaluated (spot_values p) t - exact level) <= 0) by (destruct upper; simpl in H; lra).
+  refine (exactly_on_side_spec _ _ _ _ _ _ _ Test (has_point level)). clear Test. intros y. cbv beta iota.
+  destruct (slice L) as [[i X]|]; [|apply Box]. destruct (axis_of _ y) as [j|] eqn:Axis; [|apply Box]. destruct (Nat.eqb_spec i j) as [->|]; [|apply Box].
+  apply has_meet, Box. rewrite (reads_axes _ _ Reads _ _ (axis_of_spec _ _ _ Axis)). now apply Slice.
 Qed.
 
 (** * Faces at an end of a step *)

@@ -27,7 +27,8 @@ Definition bands_of Sight t upper : list band :=
 Definition keeps_to Sight (box : variable -> iv) (t : tm) (upper : bool) (Limit : iv) :=
   let test X := is_on_side upper X Limit in
   passes_on 0 test t box || existsb (band_below 4 (ipolarity upper * Limit)) (bands_of Sight t upper) ||
-  if t is Leaf _ then false else let level := low (if upper then Limit else - Limit) in is_number level && box_below (sight_inputs Sight) box t upper level.
+  if t is Leaf _ then false else is_exactly_on_side box t upper Limit ||
+  let level := low (if upper then Limit else - Limit) in is_number level && box_below (sight_inputs Sight) box t upper level.
 
 Definition is_fenced (F : list fence) e (upper : bool) level :=
   existsb (fun f => same e (Var (State (fenced f))) && Bool.eqb upper (is_high f) && if upper then is_at_most (fence_level f) level else is_at_most level (fence_level f)) F.
@@ -103,8 +104,9 @@ Proof.
   { intros h0 (_ & Y & T & H)%(passes_on_spec _ _ v); [|easy]. now apply (on_side_spec _ _ _ _ _ T). }
   intros K L. apply orb_prop in K as [[H|(B & I & H)%existsb_exists]%orb_prop|H]; [eauto| |].
   - apply (bands_of_spec _ _ _ Seen) in I. eapply band_below_spec in H; [|enclose|exact I]. lra.
-  - assert (B : let level := low (if upper then Limit else - Limit) in is_number level && box_below (sight_inputs Sight) box t upper level = true) by now destruct t.
-    apply andb_prop in B as [Low B%(box_below_spec _ _ _ _ v)]; [|easy..]. apply (above_low _ (polarity upper * l)) in Low; [unfold polarity in *; lra|].
+  - assert (B : is_exactly_on_side box t upper Limit ||
+      (let level := low (if upper then Limit else - Limit) in is_number level && box_below (sight_inputs Sight) box t upper level) = true) by now destruct t.
+    apply orb_prop in B as [B|B]; [exact (exactly_on_side_spec _ _ Box _ _ _ _ B L)|]. apply andb_prop in B as [Low B%(box_below_spec _ _ _ _ v)]; [|easy..]. apply (above_low _ (polarity upper * l)) in Low; [unfold polarity in *; lra|].
     destruct upper; simpl; enclose_as; ring.
 Qed.
 

@@ -1,6 +1,6 @@
 (** Fences: levels that a state does not pass, though the tube overlaps them. *)
 
-From Tubecert Require Export Tubes.
+From Tubecert Require Export ExactRanges Tubes.
 
 Record fence := { fenced : nat; is_high : bool; fence_level : expr }.
 
@@ -79,7 +79,8 @@ Qed.
 (** On the fence, and within all those of [F], the state's derivative does not point outwards. *)
 Definition turns_back Sight X F f := let Y := cut_box F X in
   let face := tab n (fun i => if (i =? fenced f)%nat then iworth (fence_level f) else iv_at Y i) in
-  if inspect true (variable_box Sight face) (term_at (map term_of (dynamics pr)) (fenced f)) is Some D then is_on_side (is_high f) D i0 else false.
+  let box := variable_box Sight face in let rate := term_at (map term_of (dynamics pr)) (fenced f) in
+  if inspect true box rate is Some D then is_on_side (is_high f) D i0 || is_exactly_on_side box rate (is_high f) i0 else false.
 
 Fixpoint standing (rounds : nat) Sight X F :=
   if rounds is S rounds then if forallb (turns_back Sight X F) F then F else standing rounds Sight X (filter (turns_back Sight X F) F) else [].
@@ -95,7 +96,9 @@ Definition pass_fences (F : list fence) (s : shot) : list fence * list fence :=
   if hop (spot s) is Some terms then
     let box := variable_box (view s) (cut_box F X) in
     let news := tab n (fun i => if inspect false box (term_at terms i) is Some Y then Y else anything) in
-    (F, shared all_fences (filter (fun f => same_term (term_at terms (fenced f)) (Leaf (State (fenced f)))) F ++ clear_fences news ++ clear_fences (last_box s)))
+    let just_within f := negb (is_clear news f) && is_exactly_on_side box (term_at terms (fenced f)) (is_high f) (iworth (fence_level f)) in
+    (F, shared all_fences (filter (fun f => same_term (term_at terms (fenced f)) (Leaf (State (fenced f)))) F ++ filter just_within all_fences
+          ++ clear_fences news ++ clear_fences (last_box s)))
   else let G := standing (S (length F)) (view s) X (filter (fun f => negb (is_clear X f)) F) in (G, shared all_fences (G ++ clear_fences (last_box s))).
 
 Fixpoint survey (F : list fence) (shots : list shot) : list (shot * list fence) * list fence :=
@@ -138,10 +141,13 @@ Proof.
   destruct (hop (spot s)) as [terms|]; cbn [fst snd].
   - destruct Kind as (Same & Made & _ & _ & Leap). rewrite Same, Made in *. split; [|now intros t k [-> ->]%jump_moment].
     destruct (Caught a (made (leaves_at s))) as (_ & Inputs & Sees); [split; [now right|intros [|[]]; lra || lia]|].
+    assert (Box := variable_box_spec pr _ _ _ _ _ _ _ (proj1 Sees) (proj1 (proj2 Sees)) (cut_box_spec _ _ _ _ (sees_box _ _ _ _ Sees) Start) Hp
+      (proj2 (proj2 Allowed) a (made (leaves_at s)))).
     eapply behind_incl, shared_spec. repeat apply behind_both; try easy; cbn [staged]; rewrite Leap.
     + intros f [[Hi B]%Start ->%same_term_spec]%filter_In. split; [easy|]. unfold evaluated. cbn [term_value seen scene_at environment]. now rewrite trimmed_in.
-    + apply clear_spec. intros i Hi. unfold iv_at. rewrite nth_tab by easy. destruct (inspect _ _ _) eqn:I; [|enclose]. unfold seen. rewrite Inputs. eapply inspect_spec, I.
-      eapply variable_box_spec; [apply Sees|apply Sees|apply cut_box_spec, Start; exact (sees_box _ _ _ _ Sees)|easy|apply (proj2 (proj2 Allowed))].
+    + intros f [[_ Hi%Nat.ltb_lt]%filter_In [_ Test]%andb_prop]%filter_In. split; [easy|]. unfold seen. rewrite Inputs.
+      exact (exactly_on_side_spec _ _ Box _ _ _ _ Test (has_worth _)).
+    + apply clear_spec. intros i Hi. unfold iv_at. rewrite nth_tab by easy. destruct (inspect _ _ _) eqn:I; [|enclose]. unfold seen. rewrite Inputs. exact (proj1 (proj2 (inspect_spec _ _ _ _ Box _ I))).
   - destruct Kind as (Long & Made & Quiet & Jumped). rewrite Made in *. set (F' := filter _ F). destruct (standing_spec pr (view s) X (S (length F)) F') as [Sub Turns].
     set (G := standing _ _ _ _ _) in *. clearbody G. assert (First : behind pr G (piece M V a y a)).
     { rewrite (piece_landed _ _ _ _ _ _ _ _ Quiet), <- (staged_late _ _ _ _ _ Jumped) by lra. apply (behind_incl _ _ _ _ Start), (incl_tran Sub), incl_filter. }
@@ -153,9 +159,12 @@ Proof.
       apply (walls_hold G fenced (fun f => polarity (is_high f)) (fun f => worth (fence_level f)) n _ _ _ a b _ (steady_lipschitz M V _ _) (proj1 (soft_flows M V a b _ _ y Quiet) (Hy b))).
       - intros f Hf. split; [now apply First|destruct (is_high f); auto].
       - intros f Hf. now apply First.
-      - intros t z f Ht Between Within Hf Face. apply (proj1 (forallb_forall _ _) Turns) in Hf. unfold turns_back in Hf. destruct (inspect _ _ _) as [D|] eqn:I; [|easy].
+      - intros t z f Ht Between Within Hf Face. apply (proj1 (forallb_forall _ _) Turns) in Hf. unfold turns_back in Hf. cbv zeta in Hf. set (box := variable_box _ _ _) in Hf.
+        destruct (inspect _ _ _) as [D|] eqn:I; [|easy].
         destruct (Now t Ht) as (Inputs & Y & Sees), (Now a ltac:(lra)) as (_ & Y0 & Sees0%sees_box). rewrite Inputs.
-        eapply inspect_spec in I as (_ & Value & Tame); [unfold steady_field; rewrite softened_same by (now apply Tame); rewrite <- (Rminus_0_r (evaluated _ _)); exact (on_side_spec _ _ _ _ _ Hf Value has_0)|].
+        unfold steady_field. set (v := scene_at _ _ _ _ _ _). enough (Box : forall y, has (box y) (v y)).
+        { destruct (inspect_spec _ _ _ _ Box _ I) as (_ & Value & Tame). rewrite softened_same, <- (Rminus_0_r (evaluated _ _)) by now apply Tame.
+          apply orb_prop in Hf as [Hf|Hf]; [exact (on_side_spec _ _ _ _ _ Hf Value has_0)|exact (exactly_on_side_spec _ _ Box _ _ _ _ Hf has_0)]. }
         eapply variable_box_spec; [apply Sees|apply Sees| |easy|now apply sound_noise]. intros i Hi. unfold iv_at at 1. rewrite nth_tab by easy.
         destruct (Nat.eqb_spec i (fenced f)) as [->|]; [rewrite Face; enclose|]. apply cut_box_spec; [|intros g Hg; split; [now apply First|auto]|easy].
         intros j Hj. generalize (Between j). pose proof (sees_box _ _ _ _ Sees j Hj). specialize (Sees0 j Hj). unfold Rmin, Rmax. destruct Rle_dec; now apply has_between. }
