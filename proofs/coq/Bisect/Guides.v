@@ -30,7 +30,8 @@ Definition finished (weights : list f64) (value slope bend drift size most bulk 
   let noise := (bulk + fabs p0 + fabs slope) * 0x1p-46 + 0x1p-400 in
   let room := lost + noise - p0 - (if bend <? 0 then bend else 0) in let own := fabs slope * reach in
   {| relaxed_row := {| normal := slope :: rev_append weights []; limit := room + slope * m; scale := 1 / (size + own + 1024 * noise);
-                       loss := 2 * lost + fabs bend; source := guide_source g |};
+                       loss := 2 * lost + fabs bend; source := guide_source g;
+                       turning _ := 0 :: map (fun w => if w is Quadratic _ b c then b + 2 * m * c else 0) (guide_weights g) |};
      spare := room - value; swing := size + own; widest := float_max most own |}.
 
 Fixpoint relaxing (W : list quadratic) (sides : list (f64 * f64)) (weights : list f64) (value slope bend drift size most bulk : f64) : relaxed :=
@@ -50,8 +51,8 @@ Definition relax (box : list bracket) (guides : list guide) : list (guide * rela
   fold_right (fun g kept => let r := relaxing m reach g (guide_weights g) sides [] 0 0 0 0 0 0 0 in
     if spare r <? swing r + loss (relaxed_row r) then (g, r) :: kept else kept) [] guides.
 
-Definition inequality_in (box : list bracket) (a : list f64) (b : f64) (c : option constraint) :=
-  {| normal := a; limit := b; loss := 0; source := c;
+Definition inequality_in (box : list bracket) (a : list f64) (b : f64) (turn : list f64) (c : option constraint) :=
+  {| normal := a; limit := b; loss := 0; turning _ := turn; source := c;
      scale := 1 / (float_sum (map2 (fun a X => fabs a * (half_width X + 0x1p-36 * fabs (blow X))) a box) + 0x1p-400) |}.
 
 Definition part_in {A} (B : round) (l : list A) := firstn (length (round_centre B)) (skipn (S (round_first B)) l).
@@ -60,7 +61,7 @@ Definition length_of (a : list f64) := Floats.PrimFloat.sqrt (- less_dot 0 a a).
 (** The plane that touches a ball where it reaches furthest along [direction]. *)
 Definition tangent_to (box : list bracket) (direction : list f64) (name : list f64 -> constraint) (B : round) : list inequality :=
   let a := part_in B direction in let furthest := length_of a * high (round_radius B) * 0x1.0000001p0 - less_dot 0 a (map middle (round_centre B)) in
-  if 0 <? length_of a then [inequality_in box (repeat 0 (S (round_first B)) ++ a) furthest (Some (name a))] else [].
+  if 0 <? length_of a then [inequality_in box (repeat 0 (S (round_first B)) ++ a) furthest [] (Some (name a))] else [].
 
 (** Moves a point to where that plane touches. *)
 Definition put_furthest (direction : list f64) (B : round) (z : list f64) :=
@@ -68,6 +69,20 @@ Definition put_furthest (direction : list f64) (B : round) (z : list f64) :=
   if 0 <? length_of a then firstn first z ++ stepped (high (round_radius B) / length_of a) a (map middle (round_centre B)) ++ skipn (first + length a) z else z.
 
 Definition outwards (z : list f64) (B : round) := stepped (-1) (repeat 0 (S (round_first B)) ++ map middle (round_centre B)) z.
+
+Definition weight_of (a : inequality * active) := dual (snd a) * scale (fst a).
+Definition losses (l : list (inequality * active)) := fold_left (fun sum a => sum + weight_of a * loss (fst a)) l 0.
+
+(** The multipliers of a solution, made to change with [s] as fast as keeps their blend parallel to an objective that turns at the rate [turn].
+    If the level is among them, its multiplier becomes 1. *)
+Definition blend_of (box : list bracket) (turn : list f64) (l : list (inequality * active)) : blend :=
+  let S := hd Nought box in let m := bmiddle S in
+  let turn := if 0 <? bwidth S then fold_left (fun sum a => stepped (- weight_of a) (turning (fst a) tt) sum) l (stepped 1 turn (map (fun _ => 0) box)) else [] in
+  let growth a := less_dot 0 turn (edge (snd a)) / dual (snd a) in
+  let (share, common) := if find (fun a => if source (fst a) then false else true) l is Some a then (weight_of a, growth a) else (1, 0) in
+  let most := 0x1.fffp0 / bwidth S in
+  flat_map (fun a => if source (fst a) is Some c then
+    let w := weight_of a / share in let b := w * float_max (- most) (float_min (growth a - common) most) in [(c, (w - b * m, b))] else []) l.
 
 (** Slopes and a constant that are at least a row in a box. The upper end of each product is convex, so its chord is above it. *)
 Fixpoint chords (V : row) (centre : list f64) (box : list bracket) (constant : f64) : list f64 * f64 :=

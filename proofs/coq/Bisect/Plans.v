@@ -7,7 +7,9 @@ From Tubecert Require Export Quantities Rounds.
 (** A function that is at most 0 on the region: a face, or the plane that touches a ball and has some normal.
     [Absorbing] takes a ball whole, whatever its weight. *)
 Inductive constraint := FaceNumber (k : positive) | Touching (ball : nat) (normal : list f64) | Absorbing (ball : nat).
-Definition blend := list (constraint * f64).
+
+(** Constraints, each with the multiplier [a + b s]. *)
+Definition blend := list (constraint * (f64 * f64)).
 
 (** The level, and the number of boxes that may still be examined. *)
 Record tally := { level : f64; boxes_left : f64 }.
@@ -36,8 +38,12 @@ Definition constraint_rows (F : fences) c : moving :=
   | Absorbing _ => []
   end.
 
-Fixpoint blended (F : fences) (l : blend) : moving :=
-  if l is (c, weight) :: l then let C := bpoint weight in if is_above 0 C then moving_step C (constraint_rows F c) (blended F l) else blended F l else [].
+(** A constraint is left out unless its multiplier is positive while [s] is in [S]. *)
+Fixpoint blended (F : fences) (S : bracket) (l : blend) : moving :=
+  if l is (c, (a, b)) :: l then
+    let A := bpoint a in let B := bpoint b in let M := constraint_rows F c in let rest := blended F S l in
+    if is_above 0 (bplus A (btimes B S)) then moving_step A M (if B is Nought then rest else moving_step B ([] :: M) rest) else rest
+  else [].
 
 Fixpoint absorbed_by (F : fences) (l : blend) (centre : list f64) (V : row) : row :=
   if l is (c, _) :: l then
@@ -46,7 +52,7 @@ Fixpoint absorbed_by (F : fences) (l : blend) (centre : list f64) (V : row) : ro
 
 (** Narrows a box by a moving row about [centre] that is at most 0, plus a blend. It also gives the row that served, and its range. *)
 Definition squeezed (F : fences) (l : blend) (M : moving) (centre : list f64) (box : list bracket) :=
-  let V := absorbed_by F l centre (frozen (less_centre (hd Boundless box) (hd 0%float centre)) (moving_plus M (about centre (blended F l)))) in
+  let S := hd Boundless box in let V := absorbed_by F l centre (frozen (less_centre S (hd 0%float centre)) (moving_plus M (about centre (blended F S l)))) in
   let (box, rest) := narrow (hd Nought V) (tl V) centre box in (box, V, bplus (hd Nought V) rest).
 
 Fixpoint with_half (upper : bool) (side : nat) (cut : f64) (box : list bracket) : list bracket :=
@@ -96,12 +102,14 @@ Proof. exists 0. split; easy || lra. Qed.
 Lemma behind_touching p B normal : in_round (spot_place p) B -> is_behind p (affine_rows (touching B normal)).
 Proof. intros (y & ?%moves_affine & ?)%(touching_spec (spot_share p) _ _ normal). now exists y. Qed.
 
-Lemma behind_blend F p l : is_fenced F p -> is_behind p (blended F l).
+Lemma behind_blend F p S l : is_fenced F p -> brackets S (spot_share p) -> is_behind p (blended F S l).
 Proof.
-  intros [Faces Balls]. induction l as [|[c weight] l IH]; [apply behind_nothing|]. cbn [blended]. destruct (is_above _ _) eqn:W; [|easy].
+  intros [Faces Balls] Share. induction l as [|[c [a b]] l IH]; [apply behind_nothing|]. cbn [blended]. destruct (is_above _ _) eqn:W; [|easy].
   assert (is_behind p (constraint_rows F c)) as (g & G & ?).
   { destruct c; cbn [constraint_rows]; [destruct (PositiveMap.find _ _) eqn:E|destruct (nth_error _ _) eqn:E|]; eauto using behind_nothing, behind_touching, nth_error_In. }
-  destruct IH as (r & Rest & ?). eapply positive_bracket in W; [|bracket]. eexists. split; [apply moves_step; eauto using brackets_point|nra].
+  destruct IH as (r & Rest & ?). eapply positive_bracket in W; [|bracket]. exists (exact a * g + (exact b * (0 + spot_share p * g) + r)). split; [|nra].
+  apply moves_step; auto using brackets_point. pose proof (brackets_point b) as B.
+  destruct (bpoint b); [rewrite B; now rewrite Rmult_0_l, Rplus_0_l|apply moves_step; auto using moves_cons, combines_nil..].
 Qed.
 
 Lemma absorbed_by_spec F l centre V p y : let d := after_one (distances centre (entries p)) in is_fenced F p -> combines V d y ->
@@ -114,7 +122,7 @@ Qed.
 Lemma squeezed_spec F l M centre box p y : let d := distances centre (entries p) in is_fenced F p -> boxed box (entries p) -> moves M (d 0%nat) (after_one d) y ->
   exists g, g <= y /\ brackets (snd (squeezed F l M centre box)) g /\ (g <= 0 -> boxed (fst (fst (squeezed F l M centre box))) (entries p)).
 Proof.
-  intros d Fenced Box Model. unfold squeezed. destruct (behind_blend F p l Fenced) as (b & H%(moves_about centre _ (entries p)) & ?).
+  intros d Fenced Box Model. unfold squeezed. destruct (behind_blend F p _ l Fenced (proj1 (boxed_parts _ _ Box))) as (b & H%(moves_about centre _ (entries p)) & ?).
   apply (moves_plus _ _ _ _ _ _ Model), (combines_frozen (less_centre (hd Boundless box) (hd 0%float centre))) in H.
   2: { unfold d. rewrite (proj1 (distances_parts _ _)). now apply brackets_less_centre, boxed_parts. }
   apply (absorbed_by_spec F l _ _ _ _ Fenced) in H as (g & (k & r & Constant & Rest & E)%combines_parts & ?). cbn [after_one] in E. rewrite Rmult_1_r in E. subst g.

@@ -4,8 +4,8 @@ From Tubecert Require Export Plans.
 Local Open Scope float_scope.
 
 (** [normal . z <= limit]. Its slack times [scale] is about 1 across the box. It stands for a constraint, or else for the level.
-    [loss] is about how much it gave away to be linear. *)
-Record inequality := { normal : list f64; limit : f64; scale : f64; loss : f64; source : option constraint }.
+    [loss] is about how much it gave away to be linear, and [turning] is how fast its normal changes with [s]. *)
+Record inequality := { normal : list f64; limit : f64; scale : f64; loss : f64; turning : unit -> list f64; source : option constraint }.
 
 (** [sum - a . b], a few terms at a time, since each call puts its sum on the heap. *)
 Fixpoint less_dot (sum : f64) (a b : list f64) : f64 :=
@@ -29,7 +29,7 @@ Definition half_width X := let r := 0.5 * (bhigh X - blow X) in if 0x1p-44 * fab
 Record active := { holder : option inequality; dual : f64; edge : list f64 }.
 
 (** A best point, unless there seems to be none; and the multipliers of the optimum, or of the contradiction. *)
-Record solution := { best : option (list f64); multipliers : list (inequality * f64) }.
+Record solution := { best : option (list f64); multipliers : list (inequality * active) }.
 
 Inductive breach := NoBreach | OfRow (r : inequality) | OfSide (j : nat) (factor : f64).
 
@@ -45,7 +45,7 @@ Fixpoint worst_side (j : nat) (sides : list (f64 * f64)) (z : list f64) (least :
   | _, _ => (least, worst)
   end.
 
-Definition weights_of (basis : list active) := flat_map (fun a => if holder a is Some r then if 0 <? dual a then [(r, dual a * scale r)] else [] else []) basis.
+Definition weights_of (basis : list active) := flat_map (fun a => if holder a is Some r then if 0 <? dual a then [(r, a)] else [] else []) basis.
 
 (** The place of the active constraint whose multiplier is used up first. *)
 Fixpoint leaving (k : nat) (basis : list active) (gains : list f64) (floor ratio : f64) (found : option (nat * active * f64)) :=
@@ -79,7 +79,7 @@ Fixpoint improve (fuel : nat) (sides : list (f64 * f64)) (near rows : list inequ
         let entering := {| holder := row; dual := dual a / g; edge := multiplied (1 / g) (edge a) |} in
         improve fuel sides near rows (stepped (- least) (edge entering) z) (pivoted (Some k) entering basis gains)
       else {| best := None;
-              multipliers := weights_of ({| holder := row; dual := 1; edge := [] |} :: map2 (fun a g => {| holder := holder a; dual := - g; edge := [] |}) basis gains) |}
+              multipliers := weights_of ({| holder := row; dual := 1; edge := [] |} :: map2 (fun a g => {| holder := holder a; dual := - g; edge := edge a |}) basis gains) |}
   end.
 
 (** The best corner of the box, and the sides that meet there. Each gets a [nudge] of its own, since equal multipliers make the method cycle. *)

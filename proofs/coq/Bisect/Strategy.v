@@ -15,15 +15,13 @@ Record state := { alive : list guide; hint : list f64; standing : tally; visits 
 
 (** An expansion that did not settle the box. *)
 Record attempt := {
-  narrowed : list bracket; peak : option (list f64); holding : list (inequality * f64); above_level : list inequality; planes : list inequality;
+  narrowed : list bracket; peak : option (list f64); balanced : list f64; holding : list (inequality * active); above_level : list inequality; planes : list inequality;
   by_states : list f64; by_time : f64; hidden : f64; level_now : f64 }.
 
-Definition blend_of (factor : f64) (l : list (inequality * f64)) : blend := flat_map (fun a => if source (fst a) is Some c then [(c, factor * snd a)] else []) l.
-Definition losses (l : list (inequality * f64)) := fold_left (fun sum a => sum + snd a * loss (fst a)) l 0.
 Definition across (widths : list f64) (box : list bracket) := map2 (fun w X => if 0 <? bwidth X then w * bwidth X else 0) widths box.
 
 Fixpoint trim_by (rows : list inequality) (box : list bracket) (next : list bracket -> plan) : plan :=
-  if rows is r :: rows then Trim (blend_of 1 [(r, 1)]) (fun box => trim_by rows box next) else next box.
+  if rows is r :: rows then Trim (if source r is Some c then [(c, (1, 0))] else []) (fun box => trim_by rows box next) else next box.
 
 (** Narrows the box in each entry that is [wanted], by all the inequalities together. An end that a point [seen] comes near is left alone. *)
 Fixpoint enclose_all (wanted : list (nat * bool)) (near rows : list inequality) (seen : list (list f64)) (box : list bracket) (next : list bracket -> plan) : plan :=
@@ -33,8 +31,8 @@ Fixpoint enclose_all (wanted : list (nat * bool)) (near rows : list inequality) 
     let found := maximize box near rows (repeat 0 j ++ [if upper then 1 else -1]) in
     let go_on := fun box => enclose_all wanted near rows (if best found is Some z then z :: seen else seen) box next in
     if (if best found is Some z then is_near z else false) then go_on box else
-    if find (fun a => if source (fst a) then false else true) (multipliers found) is Some (_, share)
-    then Press (blend_of (1 / share) (multipliers found)) (fun box _ _ => go_on box) else Trim (blend_of 1 (multipliers found)) go_on
+    if find (fun a => if source (fst a) then false else true) (multipliers found)
+    then Press (blend_of box [] (multipliers found)) (fun box _ _ => go_on box) else Trim (blend_of box [] (multipliers found)) go_on
   else next box.
 
 Fixpoint both_ends (j : nat) (marks : list bool) : list (nat * bool) :=
@@ -59,7 +57,7 @@ Definition try_at (centre : list f64) (doubt : option f64) (near rows : list ine
   Expand centre (fun model =>
     let V := frozen (less_centre (hd Nought box) (hd 0 centre)) model in let K := hd Nought V in
     let (slopes, constant) := chords (tl V) centre box (bhigh K) in
-    let blind box := next {| narrowed := box; peak := None; holding := []; above_level := []; planes := []; by_states := []; by_time := 0; hidden := 0; level_now := lv |} in
+    let blind box := next {| narrowed := box; peak := None; balanced := []; holding := []; above_level := []; planes := []; by_states := []; by_time := 0; hidden := 0; level_now := lv |} in
     if negb (is_real constant) then blind box else
     let own := map bwidth (tl (hd [] model)) in let (free, tied) := partition (fun a => is_free box slopes own (snd a)) numbered_rounds in
     let touching := flat_map (fun a => tangent_to box slopes (fun _ => Absorbing (fst a)) (snd a)) free
@@ -70,11 +68,13 @@ Definition try_at (centre : list f64) (doubt : option f64) (near rows : list ine
       let lv := if tolerance B is Some spare then
         let reached := constant - less_dot 0 slopes z - float_sum (across (map bwidth (tl V)) box) - bwidth K - lost in
         float_max lv (float_max reached (if doubt is Some lost then blow K - lost else reached) + spare) else lv in
-      Raise lv (Press (blend_of 1 l) (fun narrower rest _ =>
+      let rate k := map bmiddle (tl (tl (nth k model []))) in let turn := 0 :: stepped (2 * (bmiddle (hd Nought box) - hd 0 centre)) (rate 2%nat) (rate 1%nat) in
+      Raise lv (Press (blend_of box turn l) (fun narrower rest _ =>
         let all := across (map bwidth (tl rest)) box in let states := 0 :: tl (across own box) in
-        next {| narrowed := narrower; peak := Some z; holding := l; above_level := [inequality_in box (multiplied (-1) slopes) (constant - lv) None]; planes := touching;
-                by_states := states; by_time := float_max (hd 0 all) (float_sum all - float_sum states) + lost + float_max 0 (bwidth (hd Nought rest) - bwidth K); hidden := if tied is [] then bwidth K else infinity; level_now := lv |}))
-    else Trim (blend_of 1 l) blind).
+        next {| narrowed := narrower; peak := Some z;
+                balanced := fold_left (fun z a => put_furthest slopes (snd a) z) free (map2 (fun X D => if 0 <? bwidth D then blow X - bwidth X * blow D / bwidth D else bmiddle X) box (tl rest ++ map (fun _ => Nought) box)); holding := l; above_level := [inequality_in box (multiplied (-1) slopes) (constant - lv) (multiplied (-1) turn) None]; planes := touching;
+                by_states := states; by_time := float_max (hd 0 all) (float_sum all - float_sum states) + 0.5 * lost + float_max 0 (bwidth (hd Nought rest) - bwidth K); hidden := if tied is [] then bwidth K else infinity; level_now := lv |}))
+    else Trim (blend_of box [] l) blind).
 
 Definition least_cut (marks : list bool) (box : list bracket) :=
   largest 0 (map2 (fun (mark : bool) share => if mark then share else 0) marks (map2 (fun X Y => bwidth X / bwidth Y) box (first_box B))) (O, 0).
@@ -106,12 +106,12 @@ Fixpoint visit (depth : nat) (phase : nat) (st : state) (box : list bracket) : p
   let st := {| alive := map fst near; hint := hint st; standing := standing st; visits := visits st |} in
   trim_by (cutting ++ tangents box (map bmiddle box) numbered_rounds) box (fun box => glance (
     let decide a :=
-      let give_up := if tolerance B then Concede (blend_of 1 (holding a)) else GiveUp in
+      let give_up := if tolerance B then Concede (blend_of box [] (holding a)) else GiveUp in
       if depth is S depth then
         if visits st <? boxes_left (standing st) then go_on (visit depth (if phase is S phase then phase else 2%nat)) (phase =? 0)%nat st rows box a else give_up
       else give_up in
     try_at (hint st) None [] rows (level (standing st)) box (fun a =>
-      if peak a is Some z then try_at z (Some (losses (holding a))) (map fst (holding a)) rows (level_now a) (narrowed a) decide
+      if peak a is Some z then try_at (if tolerance B then z else balanced a) (Some (losses (holding a))) (map fst (holding a)) rows (level_now a) (narrowed a) decide
       else Glance (fun _ => decide a)))).
 
 Definition deepest := 150%nat.
