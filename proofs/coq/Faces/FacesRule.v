@@ -5,9 +5,14 @@ From Tubecert Require Export Verdict TurningBack Scores Recurrence Convergence.
 Section Rule.
 Variables (pr : problem) (span : expr).
 
+(** The format lets solutions turn back only at an end of a [safe] bound. *)
+Definition is_safe_end (b : limits) (upper : bool) (level : expr) :=
+  existsb (fun c => same (limited c) (limited b) && if (if upper then highest c else lowest c) is Some e then same e level else false) (safe pr).
+
 Definition route_keeps times Rt (W : window) (b : limits) :=
   if state_named pr (limited b) is Some i then
-    each_end b (fun upper e => state_keeps pr span times Rt W i upper e || if W is Always then always_turns_back pr times Rt i upper e else false)
+    each_end b (fun upper e => state_keeps pr span times Rt W i upper e ||
+      if W is Always then is_safe_end b upper e && always_turns_back pr times Rt i upper e else false)
   else quantity_keeps pr span times Rt W b.
 
 Definition route_findings times Rt (c : option convergence) : findings :=
@@ -49,7 +54,7 @@ Proof.
   - intros W b V v Test Allowed Seen. unfold route_keeps in Test. destruct (state_named _ _) as [i|] eqn:Named; [|now apply (quantity_keeps_spec pr span times Rt V) with (W := W)].
     apply state_named_spec in Named as [E Hi]. apply (each_end_spec _ _ _ Test); rewrite E; [easy|]. intros upper e [Side|Turns]%orb_prop.
     + now apply (state_keeps_spec pr span times Rt V) with (W := W).
-    + destruct W; try easy. exact (always_turns_back_spec _ _ _ _ _ _ _ Allowed Hi _ checked framed Turns _ _ Seen).
+    + destruct W; try easy. apply andb_prop in Turns as [_ Turns]. exact (always_turns_back_spec _ _ _ _ _ _ _ Allowed Hi _ checked framed Turns _ _ Seen).
   - intros upper level V y Test Allowed Path. destruct (andb_prop _ _ Test) as [Phase _].
     destruct (first_visit _ _ _ _ checked V Allowed y Path) as (s & o & Visit & (e & Exit & N) & At & _ & [_ Turn]%(fun f => f Phase)). rewrite (origin_time _ _ _ _ checked) in At.
     pose proof (scores_within_spec _ _ _ _ _ _ _ checked Allowed Phase _ _ _ _ _ 0%nat Test (in_map snd _ _ Exit) N Visit) as H. simpl INR in *.

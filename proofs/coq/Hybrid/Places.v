@@ -24,7 +24,7 @@ Definition is_turn_start k c := (turn c =? k)%nat && (index c =? 0)%nat && (made
 (** The step from [c] that ends at the fraction [to] of its segment. *)
 Definition advance (tt : timetable) (c : cursor) (to : f64) : option (place * cursor) :=
   do g <- nth_error (segments tt) (index c);
-  let start := (opening g + lasting g * point (share c))%iv in
+  let start := imax (opening g + lasting g * point (share c)) i0 in
   let at_place h hop := {| inputs_held := held g; clock_start := start; duration := h; hop := hop; finish := inat (turn c) * turn_range tt + (start + h) |} in
   require is_positive (point (share c)) || is_zero_float (share c);
   if (if is_positive (point (share c)) then None else nth_error (hops g) (made c)) is Some terms then
@@ -95,7 +95,8 @@ Proof.
   set (L := edge (S (index c)) - edge (index c)) in *. set (clock := edge (index c) + L * exact (share c)). assert (L0 : 0 < L) by (unfold L; lra).
   assert (At : instant K c = INR (K + turn c) * T + clock) by (unfold instant, elapsed, clock, L; rewrite plus_INR; ring).
   assert (A0 : 0 <= instant K c) by (rewrite At; unfold clock; pose proof (pos_INR (K + turn c)); nra).
-  assert (Clock : has (opening g + lasting g * point (share c)) clock) by (unfold clock; enclose).
+  assert (Clock : has (imax (opening g + lasting g * point (share c)) i0) clock).
+  { rewrite <- (Rmax_left clock 0) by (unfold clock; nra). unfold clock. enclose. }
   destruct (if is_positive _ then _ else _) as [terms|] eqn:Hop.
   - destruct (is_zero_float to); [|easy]. intros [= <- <-]. destruct (is_positive _); [easy|]. apply zero_float_spec in Share.
     assert (C : clock = edge (index c)) by (unfold clock; rewrite Share; ring). split; [easy|]. cbn [duration finish clock_start hop inputs_held made].

@@ -1,4 +1,4 @@
-(** Where a term is defined, and where it is tame: away from every singularity, by a fixed margin.
+(** Where a term is defined, and where it is tame: away from every singularity, by a fixed margin, except for the mild ones of [Mildness].
 
     [softened] is a term made bounded and Lipschitz everywhere, and unchanged where it is tame. So the softened
     equations have one solution for all time, and it is the true one for as long as it stays tame. *)
