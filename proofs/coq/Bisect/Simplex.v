@@ -64,8 +64,10 @@ Fixpoint pivoted (k : option nat) (entering : active) (basis : list active) (gai
   | _, _ => []
   end.
 
-(** Takes in one broken constraint at a time. It looks at all the [rows] only when those that were [near] hold. *)
-Fixpoint improve (fuel : nat) (sides : list (f64 * f64)) (near rows : list inequality) (z : list f64) (basis : list active) : solution :=
+(** Takes in one broken constraint at a time. It looks at all the [rows] only when those that were [near] hold.
+    The objective falls with each, and it stops once that has fallen by [enough]. *)
+Fixpoint improve (fuel : nat) (sides : list (f64 * f64)) (near rows : list inequality) (enough : f64) (z : list f64) (basis : list active) : solution :=
+  if enough <? 0 then {| best := Some z; multipliers := weights_of basis |} else
   let (least, worst) := worst_side 0 sides z (-0x1p-30) NoBreach in
   let (least, worst) := worst_row near z least worst in
   let (least, worst) := if worst is NoBreach then worst_row rows z least worst else (least, worst) in
@@ -77,7 +79,7 @@ Fixpoint improve (fuel : nat) (sides : list (f64 * f64)) (near rows : list inequ
       let floor := 0x1p-30 * fold_left (fun most g => float_max most (fabs g)) gains 0 in
       if leaving 0 basis gains floor infinity None is Some (k, a, g) then
         let entering := {| holder := row; dual := dual a / g; edge := multiplied (1 / g) (edge a) |} in
-        improve fuel sides near rows (stepped (- least) (edge entering) z) (pivoted (Some k) entering basis gains)
+        improve fuel sides near rows (enough + least * dual entering) (stepped (- least) (edge entering) z) (pivoted (Some k) entering basis gains)
       else {| best := None;
               multipliers := weights_of ({| holder := row; dual := 1; edge := [] |} :: map2 (fun a g => {| holder := holder a; dual := - g; edge := edge a |}) basis gains) |}
   end.
@@ -90,6 +92,8 @@ Fixpoint corner (nudge : f64) (zeros : list f64) (box : list bracket) (objective
     (bmiddle X + r :: z, if r =? 0 then basis else {| holder := None; dual := c * r + nudge; edge := zeros ++ - r :: map (fun _ => 0) box |} :: basis)
   else ([], []).
 
-Definition maximize (box : list bracket) (near rows : list inequality) (objective : list f64) : solution :=
+(** It may stop short of the optimum once the objective is known to stay below [goal]. *)
+Definition maximize (box : list bracket) (near rows : list inequality) (objective : list f64) (goal : f64) : solution :=
   let (z, basis) := corner (0x1p-36 * float_sum (map2 (fun c X => fabs c * bwidth X) objective box) + 0x1p-400) [] box objective in
-  improve (20 + 12 * length box) (map (fun X => (bmiddle X, let r := half_width X in if 0 <? r then 1 / r else 0)) box) near rows z basis.
+  improve (20 + 12 * length box) (map (fun X => (bmiddle X, let r := half_width X in if 0 <? r then 1 / r else 0)) box) near rows
+    (- less_dot goal objective z * 0x1.1p0) z basis.

@@ -28,7 +28,7 @@ Fixpoint enclose_all (wanted : list (nat * bool)) (near rows : list inequality) 
   if wanted is (j, upper) :: wanted then
     let X := nth j box Nought in let is_near z := (if upper then bhigh X - float_at z j else float_at z j - blow X) <=? 0x1p-4 * bwidth X in
     if existsb is_near seen then enclose_all wanted near rows seen box next else
-    let found := maximize box near rows (repeat 0 j ++ [if upper then 1 else -1]) in
+    let found := maximize box near rows (repeat 0 j ++ [if upper then 1 else -1]) neg_infinity in
     let go_on := fun box => enclose_all wanted near rows (if best found is Some z then z :: seen else seen) box next in
     if (if best found is Some z then is_near z else false) then go_on box else
     if find (fun a => if source (fst a) then false else true) (multipliers found)
@@ -62,12 +62,12 @@ Definition try_at (centre : list f64) (doubt : option f64) (near rows : list ine
     let own := map bwidth (tl (hd [] model)) in let (free, tied) := partition (fun a => is_free box slopes own (snd a)) numbered_rounds in
     let touching := flat_map (fun a => tangent_to box slopes (fun _ => Absorbing (fst a)) (snd a)) free
       ++ flat_map (fun a => tangent_to box slopes (Touching (fst a)) (snd a)) tied ++ tangents box centre tied in
-    let found := maximize box (touching ++ near) rows slopes in let l := multipliers found in
+    let found := maximize box (touching ++ near) rows slopes (if doubt then neg_infinity else lv - constant) in let l := multipliers found in
     if best found is Some z then
       let lost := losses l in let z := fold_left (fun z a => put_furthest slopes (snd a) z) free z in
       let lv := if tolerance B is Some spare then
         let reached := constant - less_dot 0 slopes z - float_sum (across (map bwidth (tl V)) box) - bwidth K - lost in
-        float_max lv (float_max reached (if doubt is Some lost then blow K - lost else reached) + spare) else lv in
+        if constant - less_dot 0 slopes z <? lv then lv else float_max lv (float_max reached (if doubt is Some lost then blow K - lost else reached) + spare) else lv in
       let rate k := map bmiddle (tl (tl (nth k model []))) in let turn := 0 :: stepped (2 * (bmiddle (hd Nought box) - hd 0 centre)) (rate 2%nat) (rate 1%nat) in
       Raise lv (Press (blend_of box turn l) (fun narrower rest _ =>
         let all := across (map bwidth (tl rest)) box in let states := 0 :: tl (across own box) in
