@@ -64,7 +64,7 @@ Definition signed_times X Y :=
   with_sign (a && b || a' && b') (a && b' || a' && b) (btimes X Y).
 Definition sharp_times X Y :=
   if is_one X then Y else if is_one Y then X else if is_one (bopp X) then bopp Y else if is_one (bopp Y) then bopp X else signed_times X Y.
-Definition bsquare X := if is_one X then X else with_sign true false (btimes X X).
+Definition bsquare X := if is_one X then X else with_sign true (is_never_negative X && is_never_positive X) (btimes X X).
 
 Definition bmax X Y :=
   match X, Y with
@@ -210,7 +210,7 @@ Qed.
 Lemma brackets_square X x : brackets X x -> brackets (bsquare X) (x * x).
 Proof.
   intros A. unfold bsquare. destruct (is_one X) eqn:E; [apply (brackets_eq _ _ _ A); rewrite (is_one_spec _ _ E A); ring|].
-  apply brackets_sign; [now apply brackets_times|nra|easy].
+  apply brackets_sign; [now apply brackets_times|nra|]. intros [P N]%andb_prop. pose proof (never_negative_spec _ _ P A). pose proof (never_positive_spec _ _ N A). nra.
 Qed.
 
 Lemma brackets_max X Y x y : brackets X x -> brackets Y y -> brackets (bmax X Y) (Rmax x y).

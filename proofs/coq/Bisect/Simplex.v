@@ -95,5 +95,5 @@ Fixpoint corner (nudge : f64) (zeros : list f64) (box : list bracket) (objective
 (** It may stop short of the optimum once the objective is known to stay below [goal]. *)
 Definition maximize (box : list bracket) (near rows : list inequality) (objective : list f64) (goal : f64) : solution :=
   let (z, basis) := corner (0x1p-36 * float_sum (map2 (fun c X => fabs c * bwidth X) objective box) + 0x1p-400) [] box objective in
-  improve (20 + 12 * length box) (map (fun X => (bmiddle X, let r := half_width X in if 0 <? r then 1 / r else 0)) box) near rows
+  improve (20 + 12 * length box) (map (fun X => (bmiddle X, let r := half_width X in if 0 <? r then 1 / (r + 0x1p-48 * fabs (blow X)) else 0)) box) near rows
     (- less_dot goal objective z * 0x1.1p0) z basis.
