@@ -71,7 +71,9 @@ class Schedule:
         else:
             known = self.states_period or self.horizon is not None or self.autonomous
             require(known, "missing-key", "needs a period, a control or a horizon")
-            slots, period = [_Event(START, {})], stated or self.horizon or Exact.of(1)
+            # With no pattern and no jump, nothing is repeated up to a horizon.
+            repeated = stated if jumps or self.horizon is None else None
+            slots, period = [_Event(START, {})], repeated or self.horizon or Exact.of(1)
 
         events = list(slots)
         for members in jumps:

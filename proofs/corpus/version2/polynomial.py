@@ -132,6 +132,9 @@ CUT = certificate(
     ),
 )
 
+# With no pattern and no jump, a period does not cut the run into segments.
+UNCUT = edit(CUT, {"problem.period": "0.4"})
+
 # The tube reaches below 0, and a fence shows that no solution does.
 DOSE = [step(1.5, 1.3, 0.001, to=0), step({"": [0.55, 0.055]}, 0.8, 0.3)]
 DOSED = certificate(
@@ -168,6 +171,7 @@ VALID = {
     "tolerance": TOLERANCE,
     "funnel": FUNNEL,
     "cut": CUT,
+    "period-before-the-horizon": UNCUT,
     "dosed": DOSED,
     "square": SQUARE,
     "quotient": QUOTIENT,
