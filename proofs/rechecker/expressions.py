@@ -30,6 +30,17 @@ def _is_name(text: str) -> bool:
     return starts and all(kind[0] in "LMN" for kind in kinds) and not INVISIBLE.search(text)
 
 
+def _build(operator: str, operands: tuple[Op, ...], function: Function | None) -> Op:
+    # A power keeps its constant exponent in `function`, and has the base as its operand.
+    operands, extra = (operands[:1], operands[1:]) if function else (operands, ())
+    op = Op(operator, max(x.kind for x in operands), operands, function, extra=extra)
+    a, b = operands[0].exact, operands[-1].exact
+    if a is not None and b is not None:
+        op.exact = op.apply_exactly(a, b)
+    op.whole = operator in ("+", "-", "*", "neg") and all(x.whole for x in operands)
+    return op
+
+
 class Scope:
     """The names of one problem, and the operations met so far."""
 
@@ -108,17 +119,12 @@ class Scope:
 
     def operation(self, operator: str, *operands: Op, function: Function | None = None) -> Op:
         key: tuple[str | Op, ...] = (operator, *operands)
-        if key not in self.met:
-            # A power keeps its constant exponent in `function`, and has the base as its operand.
-            operands, extra = (operands[:1], operands[1:]) if function else (operands, ())
-            op = Op(operator, max(x.kind for x in operands), operands, function, extra=extra)
-            a, b = operands[0].exact, operands[-1].exact
-            if a is not None and b is not None:
-                op.exact = op.apply_exactly(a, b)
-            op.whole = operator in ("+", "-", "*", "neg") and all(x.whole for x in operands)
-            self.met[key] = op
-            require(len(self.met) <= 10**6, "limit", "the problem has too many operations")
-        return self.met[key]
+        return self.met.get(key) or self._keep(key, _build(operator, operands, function))
+
+    def _keep(self, key: tuple[str | Op, ...], op: Op) -> Op:
+        self.met[key] = op
+        require(len(self.met) <= 10**6, "limit", "the problem has too many operations")
+        return op
 
     def call(self, name: str, argument: Op) -> Op:
         return self.operation(FUNCTIONS[name].name, argument, function=FUNCTIONS[name])
@@ -144,6 +150,19 @@ class Scope:
         in_order = low.value is None or high.value is None or not low.value > high.value
         require(in_order, "reversed", "the ends of a clamp are reversed")
         return self.operation("min", self.operation("max", x, low), high)
+
+
+class Listing(Scope):
+    """Adds operations to a scope. None is the same as an earlier one, and each has its position."""
+
+    def __init__(self, scope: Scope) -> None:
+        super().__init__()
+        self.met = scope.met
+
+    def operation(self, operator: str, *operands: Op, function: Function | None = None) -> Op:
+        op = _build(operator, operands, function)
+        op.position = len(self.met)
+        return self._keep((op,), op)
 
 
 class _Parser:

@@ -38,6 +38,7 @@ class Op:
     whole: bool = False
     extra: tuple["Op", ...] = ()  # the exponent of a power, which is no operand
     first: tuple["Op", ...] = ()  # what the operation list has before the operands
+    position: int = 0  # in a list that is not in the order of a walk
 
     @property
     def value(self) -> arb | None:
@@ -126,6 +127,11 @@ def walk(roots: Iterable[Op]) -> list[Op]:
         elif op not in done:
             stack += [(op, True), *((x, False) for x in reversed(op.first + op.operands))]
     return list(done)
+
+
+def operation_list(roots: Iterable[Op]) -> list[Op]:
+    """The walk, or under `recast` the order in which the operations were made."""
+    return sorted(walk(roots), key=lambda op: op.position)
 
 
 def evaluate(ops: Iterable[Op], known: Mapping[Op, arb]) -> dict[Op, arb]:

@@ -1,7 +1,7 @@
 """The claim, the scale, and the arguments that are made of others."""
 
-from ..parts import DROP, edit, named
-from . import adjoint, faces
+from ..parts import DROP, Json, edit, named
+from . import adjoint, faces, polynomial
 from .faces import SHRINK, about_zero, flow, jump, loop
 from .parts import (
     ARGUMENT,
@@ -67,7 +67,29 @@ TOTAL = certificate(
     },
 )
 
-VALID = {"split": SPLIT, "all": ALL, "walled": WALLED, "recast-log": LOGARITHM, "recast-sum": TOTAL}
+
+def _in_order(*weights: float) -> Json:
+    """Rule `polynomial` keeps `ln x` within 0.1 of 0, with these weights for the remainders."""
+    start, steps = polynomial.section(0, 0.01), [polynomial.step(0, 0.0095, 0.001, *weights)]
+    return polynomial.rule(start, polynomial.route(steps), cycle=polynomial.loop(start, steps, 1))
+
+
+# The remainders are those of `exp y`, the old `(x - 1)^2`, and then the quotients `x^1` and `1/x`.
+# A walk of the new derivative would meet `1/x` second, where the weight is too small for it.
+ORDER = certificate(
+    system(x=("1 - x^2 + 0.01*x*(x - 1)^2", "0.95", "1.05")),
+    bounds(1, x=[0.904, 1.106, 0.904, 1.106]),
+    {"recast": {"coordinates": ["log"], "argument": _in_order(0.12, 0.001, 0.001, 0.12)}},
+)
+
+VALID = {
+    "split": SPLIT,
+    "all": ALL,
+    "walled": WALLED,
+    "recast-log": LOGARITHM,
+    "recast-sum": TOTAL,
+    "recast-order": ORDER,
+}
 
 RECAST = f"{ARGUMENT}.recast"
 FAULTS: dict[str, Fault] = {
@@ -126,6 +148,7 @@ FAULTS: dict[str, Fault] = {
         {"problem.dynamics.1.value": "x - y*(y - 1.02)/(y - 1.02)"},
     ),
     "undefined--zero-times-a-logarithm": (TOTAL, {"problem.dynamics.1.value": "x - y + 0*ln(-y)"}),
+    "inward--order-of-a-walk": (ORDER, {f"{RECAST}.argument": _in_order(0.12, 0.12, 0.001, 0.001)}),
     "coordinates--singular": (TOTAL, {f"{RECAST}.coordinates.1.sum": [1, 0]}),
     "coordinates--two-sums": (TOTAL, {f"{RECAST}.coordinates.0": {"sum": [1, 2]}}),
     "face--total-is-not-conserved": (TOTAL, {"problem.dynamics.1.value": "x - y + 1e-9"}),

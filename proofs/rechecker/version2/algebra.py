@@ -6,7 +6,7 @@ from functools import reduce
 
 from ..expressions import Scope
 from ..functions import real_power
-from ..operations import Op, walk
+from ..operations import Kind, Op, operation_list, walk
 from .evaluation import RAMP
 
 # A product of whole powers of operations that are left as they are, and a sum of such products.
@@ -16,12 +16,12 @@ MAX_PRODUCTS = 200
 
 
 def substitute(scope: Scope, outputs: list[Op], leaves: Mapping[Op, Op]) -> list[Op]:
+    """Makes every operation that is not fixed again, in the order of the list."""
     new = dict(leaves)
-    for op in walk(outputs):
-        if any(x in new for x in op.operands):
+    for op in operation_list(outputs):
+        if op.operands and op.kind > Kind.FIXED:
             operands = (new.get(x, x) for x in op.operands)
             new[op] = scope.operation(op.operator, *operands, *op.extra, function=op.function)
-            new[op].first = tuple(new.get(x, x) for x in op.first)
     return [new.get(op, op) for op in outputs]
 
 

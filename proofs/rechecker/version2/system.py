@@ -1,7 +1,7 @@
 """The problem as an argument sees it: scaled, in a cell, and perhaps in other coordinates."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from flint import arb
 
@@ -39,6 +39,14 @@ class System:
     guards: list[Op] = field(default_factory=list)
     # Advice: a state's range need be refined only until it is on one side of each of its marks.
     marks: Mapping[Op, list[float]] = field(default_factory=dict)
+    # Under `recast`, the derivatives and segments with the operation lists that it lays down.
+    listed: tuple[list[Op], list[Segment]] | None = None
+
+    def as_listed(self) -> "System":
+        """The same system, for a proof that refers to its operations by position."""
+        if self.listed is None:
+            return self
+        return replace(self, derivatives=self.listed[0], segments=self.listed[1], guards=[])
 
     @property
     def n(self) -> int:

@@ -7,7 +7,6 @@ from math import inf
 from flint import arb
 
 from ...exact import Exact
-from ...verdict import require
 from ..evaluation import Program
 from ..findings import SIDES
 from ..rounding import Range
@@ -61,7 +60,6 @@ class Fences:
             self.all += [Fence(i, side, x) for side, x in enumerate(bound.exact) if x is not None]
         self._field = Program(system.derivatives, system.states)
         self._rates = [Program([op]) for op in system.derivatives]
-        self._guards = Program(system.guards, system.states)
         self._others = Program(system.quantities[system.n :])
 
     def at_start(self) -> Held:
@@ -105,8 +103,6 @@ class Fences:
         return Seen(step, view, [*box, *map(Range.meet, others, view.ranges[system.n :])], held)
 
     def _flow(self, step: Step, box: list[Range], held: Held) -> Held:
-        defined = all(x.known for x in self.enclose(self._guards, step, box))
-        require(defined, "undefined", "the field may not be Lipschitz", step.place)
         clear = frozenset(f for f in self.all if f.holds_on(box[f.state]))
         doubted = held - clear
         if doubted and not all(x.known for x in self.enclose(self._field, step, box)):

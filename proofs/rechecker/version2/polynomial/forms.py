@@ -9,7 +9,7 @@ from flint import arb
 
 from ...functions import RECIPROCAL, Function
 from ...intervals import ZERO
-from ...operations import KINKS, Kind, Op, evaluate, walk
+from ...operations import KINKS, Kind, Op, evaluate, operation_list, walk
 from ...verdict import require
 from ..rounding import Range, above, pad
 from ..system import System
@@ -119,7 +119,7 @@ class Linearisation:
         return max(largest(x, NOUGHT, [], [], 1e-2) for x in (model, -model))
 
     def of(self, roots: list[Op]) -> list[Form]:
-        ops = [op for op in walk(roots) if op not in self._forms]
+        ops = [op for op in operation_list(roots) if op not in self._forms]
         fixed = evaluate((op for op in walk(ops) if op.kind <= Kind.FIXED), self.setting.inputs)
         for op in ops:
             if op.kind <= Kind.FIXED:

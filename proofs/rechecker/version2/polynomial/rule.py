@@ -22,6 +22,7 @@ from .stored import Section
 
 
 def establish(system: System, node: Node) -> Findings:
+    system = system.as_listed()
     members = node.fields("constants initial start join entry", "funnel cycle")
     node.check(system.n <= 50, "limit", "has over 50 states")
     fits = ("cycle" in members) != system.has_horizon and (

@@ -6,7 +6,7 @@ from math import sqrt
 from flint import arb
 
 from ...intervals import ZERO, total
-from ...operations import Op, walk
+from ...operations import Op, operation_list
 from ...reading import Node
 from ...schedule import Jump, Segment
 from ...verdict import RejectionError, at, require
@@ -153,7 +153,7 @@ class Step:
 
     def _check_inequalities(self, forms: Linearisation, bits: int, halvings: int) -> None:
         system, outputs = self.system, self.jump or self.system.derivatives
-        kinks = [op for op in walk(outputs) if has_line(op)]
+        kinks = [op for op in operation_list(outputs) if has_line(op)]
         lines = self.lines.items(len(kinks))
         forms.lines = {op: line.reals(2) for op, line in zip(kinks, lines, strict=True)}
         rows = forms.of(outputs)
