@@ -2,7 +2,7 @@
 
     Slopes are about half as wide as derivatives, and need no smoothness. *)
 
-From Tubecert Require Export Rows.
+From Tubecert Require Export Rows Mappings.
 
 Record secant := { extent : bracket; core : bracket; gradients : row }.
 
@@ -14,7 +14,7 @@ Definition secant_opp A := {| extent := bopp (extent A); core := bopp (core A); 
 Definition secant_plus A B :=
   {| extent := sharp_plus (extent A) (extent B); core := bplus (core A) (core B); gradients := row_plus (gradients A) (gradients B) |}.
 
-Definition halfway A := btimes (Between 0.5 0.5) (bplus (extent A) (core A)).
+Definition halfway A := btimes bhalf (bplus (extent A) (core A)).
 Definition secant_times A B :=
   {| extent := sharp_times (extent A) (extent B); core := btimes (core A) (core B);
      gradients := if gradients A is [] then row_times (extent A) (gradients B) else if gradients B is [] then row_times (extent B) (gradients A)
@@ -35,30 +35,25 @@ Definition secant_max A B :=
   if is_never_negative lead then A else if is_never_positive lead then B else
   {| extent := bmax (extent A) (extent B); core := bmax (core A) (core B); gradients := row_hull (gradients A) (gradients B) |}.
 
-(** [image] encloses a function, and [slope] its difference quotients, given the arguments and the values. *)
-Definition secant_image (image : bracket -> bracket) (slope : bracket -> bracket -> bracket) A :=
-  let X := image (extent A) in
+Definition secant_image (f : mapping) A :=
+  let X := image_by f (extent A) in
   if gradients A is [] then flat X else
-  let C := image (core A) in let D := slope (bhull (extent A) (core A)) (bhull X C) in
+  let C := image_by f (core A) in let D := quotients f (bhull (extent A) (core A)) (bhull X C) in
   if D is Boundless then flat X else {| extent := X; core := C; gradients := row_times D (gradients A) |}.
-
-Definition image_of F X := bracket_of (signed_image F (interval_of X)).
-Definition slope_of F (X values : bracket) :=
-  if F is Named Exp then values else let X := interval_of X in if is_smooth F X then bracket_of (iderivative F 1 X) else Boundless.
 
 (** The operations that a term needs, on ranges alone or on secants. *)
 Record algebra (A : Type) := {
   lifted : bracket -> A; range_in : A -> bracket; opposite : A -> A; squared : A -> A; plus_in : A -> A -> A; times_in : A -> A -> A; over_in : A -> A -> A;
-  max_in : A -> A -> A; image_in : unary -> A -> A }.
+  max_in : A -> A -> A; image_in : mapping -> A -> A }.
 Arguments lifted {A}. Arguments range_in {A}. Arguments opposite {A}. Arguments squared {A}. Arguments plus_in {A}.
 Arguments times_in {A}. Arguments over_in {A}. Arguments max_in {A}. Arguments image_in {A}.
 
 Definition range_algebra : algebra bracket :=
   {| lifted X := X; range_in X := X; opposite := bopp; squared := bsquare; plus_in := sharp_plus; times_in := sharp_times;
-     over_in X Y := sharp_times X (sharp_inverse Y); max_in := bmax; image_in := image_of |}.
+     over_in X Y := sharp_times X (sharp_inverse Y); max_in := bmax; image_in := image_by |}.
 Definition secant_algebra : algebra secant :=
   {| lifted := flat; range_in := extent; opposite := secant_opp; squared := secant_square; plus_in := secant_plus; times_in := secant_times;
-     over_in := secant_over; max_in := secant_max; image_in F := secant_image (image_of F) (slope_of F) |}.
+     over_in := secant_over; max_in := secant_max; image_in := secant_image |}.
 
 (** * Both algebras follow the real operations *)
 
@@ -71,27 +66,14 @@ Record mirrors {A} (ops : algebra A) (P : A -> R -> Prop) : Prop := {
   mirrors_times : forall a b x y, P a x -> P b y -> P (times_in ops a b) (x * y);
   mirrors_over : forall a b x y, P a x -> P b y -> P (over_in ops a b) (x * / y);
   mirrors_max : forall a b x y, P a x -> P b y -> P (max_in ops a b) (Rmax x y);
-  mirrors_image : forall F a x, P a x -> P (image_in ops F a) (act F x) }.
+  mirrors_image : forall f g a x, is_mapping f g -> P a x -> P (image_in ops f a) (g x) }.
 
 Lemma brackets_sharp_inverse X x : brackets X x -> brackets (sharp_inverse X) (/ x).
 Proof. intros H. unfold sharp_inverse. destruct (is_one X) eqn:E; [apply (brackets_eq _ _ _ H); rewrite (is_one_spec _ _ E H); lra|bracket]. Qed.
-
-Lemma brackets_image F X x : brackets X x -> brackets (image_of F X) (act F x).
-Proof. intros H. now apply brackets_of, (has_signed_image F), has_interval_of. Qed.
-#[export] Hint Resolve brackets_sharp_inverse brackets_image : brackets.
+#[export] Hint Resolve brackets_sharp_inverse mapping_image : brackets.
 
 Theorem ranges_mirror : mirrors range_algebra brackets.
 Proof. split; cbn [range_algebra lifted range_in opposite squared plus_in times_in over_in max_in image_in]; intros; bracket. Qed.
-
-Lemma slope_of_spec F X V x x0 : brackets X x -> brackets X x0 -> brackets V (act F x) -> brackets V (act F x0) -> slope_of F X V <> Boundless ->
-  exists k, brackets (slope_of F X V) k /\ act F x - act F x0 = k * (x - x0).
-Proof.
-  intros A%has_interval_of B%has_interval_of Vx V0. pose proof (fun S => has_secant F _ _ _ S A B) as Mean.
-  destruct F as [| |[]]; cbn [slope_of].
-  4: { destruct (Mean eq_refl) as (c & C & _ & E). exists (exp c). split; [|easy]. revert C. unfold Rmin, Rmax.
-       destruct Rle_dec; intros C; [apply (brackets_between _ _ _ _ V0 Vx)|apply (brackets_between _ _ _ _ Vx V0)]; split; now apply Raux.exp_le. }
-  all: destruct (is_smooth _ _); [|easy]; destruct (Mean eq_refl) as (c & _ & C & E); eexists; (split; [apply brackets_of, has_derivative, C|easy]).
-Qed.
 
 Section Following.
 Variable d : vec.
@@ -107,7 +89,7 @@ Proof. intros (? & x0 & ? & ?) (? & y0 & ? & ?). centred_at (x0 + y0). combines_
 
 Lemma follows_times A B x y : follows d A x -> follows d B y -> follows d (secant_times A B) (x * y).
 Proof.
-  intros (? & x0 & ? & DA) (? & y0 & ? & DB). centred_at (x0 * y0). assert (brackets (Between 0.5 0.5) (/ 2)) by (simpl; rewrite exact_half; repeat split; lra).
+  intros (? & x0 & ? & DA) (? & y0 & ? & DB). centred_at (x0 * y0).
   destruct (gradients A); [combines_as; simpl in DA; nra|]. destruct (gradients B); [combines_as; simpl in DB; nra|]. unfold halfway. combines_as. field.
 Qed.
 
@@ -131,11 +113,11 @@ Proof.
     try (unfold Rmax; repeat destruct Rle_dec; lra); [now apply combines_hull|]. eapply combines_eq; [apply (combines_hull (1 - k)); eassumption || lra|ring].
 Qed.
 
-Lemma follows_image F A x : follows d A x -> follows d (secant_image (image_of F) (slope_of F) A) (act F x).
+Lemma follows_image f g A x : is_mapping f g -> follows d A x -> follows d (secant_image f A) (g x).
 Proof.
-  intros (X & x0 & X0 & DA). unfold secant_image. assert (Flat : follows d (flat (image_of F (extent A))) (act F x)) by (apply follows_flat; bracket).
-  destruct (gradients A); [easy|]. destruct (brackets_hull_both _ _ _ _ X X0) as [U U0], (brackets_hull_both _ _ _ _ (brackets_image F _ _ X) (brackets_image F _ _ X0)) as [V V0].
-  pose proof (slope_of_spec F _ _ _ _ U U0 V V0) as S. cbv zeta. destruct (slope_of _ _ _); [..|easy]; (destruct S as (k & K & E); [easy|]); centred_at (act F x0);
+  intros Maps (X & x0 & X0 & DA). unfold secant_image. assert (Flat : follows d (flat (image_by f (extent A))) (g x)) by (apply follows_flat; bracket).
+  destruct (gradients A); [easy|]. destruct (brackets_hull_both _ _ _ _ X X0) as [U U0], (brackets_hull_both _ _ _ _ (mapping_image _ _ Maps _ _ X) (mapping_image _ _ Maps _ _ X0)) as [V V0].
+  pose proof (mapping_quotients _ _ Maps _ _ _ _ U U0 V V0) as S. cbv zeta. destruct (quotients _ _ _); [..|easy]; (destruct S as (k & K & E); [easy|]); centred_at (g x0);
     rewrite E; now apply combines_times.
 Qed.
 

@@ -5,7 +5,8 @@ From Tubecert Require Export SlopeForms Sameness.
 
 Inductive operation :=
 | OfConstant (X : bracket) | OfAxis (j : nat) | OfTime | OfSwitch (lead : positive) | OfOpposite (a : positive)
-| OfSum (a b : positive) | OfProduct (a b : positive) | OfQuotient (a b : positive) | OfImage (F : unary) (a : positive) | OfKink (k : kink) (a b : positive).
+| OfSum (a b : positive) | OfProduct (a b : positive) | OfQuotient (a b : positive) | OfKink (k : kink) (a b : positive)
+| OfPower (k a : positive) | OfInversePower (k a : positive) | OfImage (f : mapping) (a : positive).
 
 (** Each operation has the key under which later ones find its value. *)
 Definition tape := list (positive * operation).
@@ -36,9 +37,11 @@ Definition operation_of inputs (names : list tm) (t : tm) : operation :=
       else if find (fun switch => variable_eqb (fst switch) y) (key_switches K) is Some (_, lead) then OfSwitch (key lead) else OfConstant (bracket_of (inputs y))
   | Negated a => OfOpposite (key a)
   | Summed a b => OfSum (key a) (key b)
-  | Multiplied a b => if same_term a b then OfImage (Whole 2) (key a) else OfProduct (key a) (key b)
+  | Multiplied a b => if same_term a b then OfPower 2 (key a) else OfProduct (key a) (key b)
   | Divided a b => OfQuotient (key a) (key b)
-  | Applied F a => OfImage F (key a)
+  | Applied (Whole (Zpos k)) a => OfPower k (key a)
+  | Applied (Whole (Zneg k)) a => OfInversePower k (key a)
+  | Applied F a => OfImage (mapping_of F) (key a)
   | Bent k a b => OfKink k (key a) (key b)
   end.
 
@@ -51,7 +54,7 @@ End Compiling.
 Definition operands o :=
   match o with
   | OfConstant _ | OfAxis _ | OfTime => []
-  | OfSwitch a | OfOpposite a | OfImage _ a => [a]
+  | OfSwitch a | OfOpposite a | OfPower _ a | OfInversePower _ a | OfImage _ a => [a]
   | OfSum a b | OfProduct a b | OfQuotient a b | OfKink _ a b => [a; b]
   end.
 Definition marked keys (set : PositiveMap.t unit) := fold_left (fun set k => PositiveMap.add k tt set) keys set.
@@ -83,9 +86,9 @@ Definition perform values o : A :=
   | OfSum a b => plus_in ops (value_at values a) (value_at values b)
   | OfProduct a b => times_in ops (value_at values a) (value_at values b)
   | OfQuotient a b => over_in ops (value_at values a) (value_at values b)
-  | OfImage (Whole (Zpos k)) a => power_in (value_at values a) k
-  | OfImage (Whole (Zneg k)) a => over_in ops (lifted ops bone) (power_in (value_at values a) k)
-  | OfImage F a => image_in ops F (value_at values a)
+  | OfPower k a => power_in (value_at values a) k
+  | OfInversePower k a => over_in ops (lifted ops bone) (power_in (value_at values a) k)
+  | OfImage f a => image_in ops f (value_at values a)
   | OfKink Larger a b => max_in ops (value_at values a) (value_at values b)
   | OfKink Smaller a b => opposite ops (max_in ops (opposite ops (value_at values a)) (opposite ops (value_at values b)))
   | OfKink Apart a b => let d := plus_in ops (value_at values a) (opposite ops (value_at values b)) in
@@ -146,7 +149,7 @@ Proof.
   - apply Plus; apply Known.
   - destruct (same_term a b) eqn:E; [apply same_term_spec in E as <-; apply Square|apply Times]; apply Known.
   - apply Over; apply Known.
-  - destruct F as [[|k|k]| |]; try apply Image, Known; [apply Power, Known|].
+  - destruct F as [[|k|k]| |]; try exact (Image _ _ _ _ (mapping_of_spec _) (Known a)); [apply Power, Known|].
     change (evaluated _ _) with (/ evaluated v a ^ Pos.to_nat k). rewrite <- (Rmult_1_l (/ _)). apply Over; auto using brackets_1.
   - change (evaluated _ _) with (bend k (evaluated v a) (evaluated v b)). pose proof (Known a) as X. pose proof (Known b) as Y. revert X Y. generalize (evaluated v a), (evaluated v b).
     intros x y X Y. assert (Eq : forall c r s, P c r -> r = s -> P c s) by now intros c r s ? <-. destruct k; cbn [perform bend]; [auto| |destruct (is_never_negative _)].
