@@ -26,7 +26,7 @@ Definition bands_of Sight t upper : list band :=
 
 Definition keeps_to Sight (box : variable -> iv) (t : tm) (upper : bool) (Limit : iv) :=
   let test X := is_on_side upper X Limit in
-  passes_on 0 test t box || existsb (band_below 4 (ipolarity upper * Limit)) (bands_of Sight t upper) ||
+  passes_on 0 test t box || existsb (band_below 8 (ipolarity upper * Limit)) (bands_of Sight t upper) ||
   if t is Leaf _ then false else is_exactly_on_side box t upper Limit ||
   let level := low (if upper then Limit else - Limit) in is_number level && box_below (sight_inputs Sight) box t upper level.
 
