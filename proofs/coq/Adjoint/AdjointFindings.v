@@ -18,6 +18,7 @@ Definition first_period := hull i0 (iworth span).
 Definition all_times := if is_endless then onwards i0 else first_period.
 Definition clock_times := if is_endless then hull i0 (iworth (period_expr pr)) else first_period.
 Definition late_times := if is_endless then onwards (iZ (Z.of_N (laps_to_entry pf)) * iworth span) else iworth span.
+Definition times_of W := match W with Always => all_times | Late => late_times | From time => meet (onwards (iworth time)) all_times end.
 
 (** The equations repeat after [T]: it is the problem's period, or they do not depend on time. *)
 Definition repeats_with_span := is_at_most span (period_expr pr) && is_at_most (period_expr pr) span ||
@@ -35,7 +36,7 @@ Definition adjoint_findings (responses : list (expr * response)) : findings :=
   let outlook_of := outlook_of pr pf clock_times responses in let always := outlook_of all_times in let late := outlook_of late_times in
   let achieves := achieves pr pf is_endless clock_times responses in
   {| lap_periods := 1; entry_laps := laps_to_entry pf; always_box := fun _ => states_during always; late_box := fun _ => states_during late;
-     keeps := fun W => shown pr pf is_endless responses match W with Always => always | Late => late | From time => outlook_of (meet (onwards (iworth time)) all_times) end;
+     keeps := fun W => shown pr pf is_endless responses match W with Always => always | Late => late | From _ => outlook_of (times_of W) end;
      first_score := achieves first_period (iworth span); later_score := achieves late_times late_times; converging := Some adjoint_convergence |}.
 
 Definition by_adjoints : outcome :=
@@ -86,8 +87,6 @@ Proof. unfold late_times, is_endless. intros ->. apply has_onwards. unfold lap_t
 Lemma lap_follows k : 0 <= lap_time T 1 k /\ lap_time T 1 (S k) = lap_time T 1 k + T.
 Proof. split; [apply lap_time_nonneg, framed|]. unfold lap_time. rewrite !Nat.mul_1_r. apply next_lap. Qed.
 
-Definition times_of W := match W with Always => all_times | Late => late_times | From time => meet (onwards (iworth time)) all_times end.
-
 (** Whatever is observed in a window is in that window's ranges. *)
 Lemma observed_in_window V W v : is_allowed pr V -> observed pr V entry W v -> let o := outlook_of pr pf clock_times responses (times_of W) in
   box_holds n (states_during o) (fun i => v (State i)) /\ forall b, shown pr pf is_endless responses o b = true -> meets v [b].
@@ -113,7 +112,8 @@ Proof.
   - apply (Passing _ _ (proj2 Seen)). intros t Ht. exact (has_meet _ _ _ (has_onwards _ _ _ (has_worth time) Ht)).
 Qed.
 
-Lemma achieved_scores V y Span Ends upper level a b : is_allowed pr V -> is_whole_run pr V y -> achieves pr pf is_endless clock_times responses Span Ends upper level = true ->
+Lemma achieved_scores V y Span Ends upper level a b : is_allowed pr V -> is_whole_run pr V y ->
+  achieves pr pf is_endless clock_times responses Span Ends upper level = true ->
   0 <= a <= b -> up_to_horizon pr b -> (forall t, a <= t <= b -> has Span t) -> has Ends b -> scores pr V y a b upper (worth level).
 Proof.
   intros (Hp & Hw & _) Whole H Hab B InSpan InEnds. pose proof (times_covered b B) as C. apply Whole, runs_flow in B. unfold scores, after.
@@ -147,11 +147,15 @@ Proof.
   intros Endless Repeats%field_repeats. assert (C : forall b, covered all_times b) by (intros b; apply times_covered; intros H; congruence).
   split; cbn [adjoint_convergence in_logarithms shrinks_by stays_within tube_slabs]; [| | |easy].
   - intros q Q _. learn Q. exists (fun _ => norm_gap (qnorm n (shape_of final))). split; [intros; now apply norm_is_gap|].
-    intros V y x k (Hp & Hw & _) _ a b Hy%runs_flow Hx%runs_flow. split; [|now apply (norm_gap_zero pr)]. destruct (lap_follows k) as [A B], framed as (_ & T0 & _). fold a b in A, B.
-    eapply Rle_trans; [eapply runs_draw with (a := a); eauto using final_in_all; lra|]. apply Rmult_le_compat_r; [apply qdist_nonneg|]. now replace (b - a) with T by lra.
+    intros V y x k (Hp & Hw & _) _ a b Hy%runs_flow Hx%runs_flow. split; [|now apply (norm_gap_zero pr)].
+    destruct (lap_follows k) as [A B], framed as (_ & T0 & _). fold a b in A, B.
+    eapply Rle_trans; [eapply runs_draw with (a := a); eauto using final_in_all; lra|]. apply Rmult_le_compat_r; [apply qdist_nonneg|].
+    now replace (b - a) with T by lra.
   - intros V (Hp & Hw & _) Const. pose proof ok as Ok. pose proof known as Known. unfold all_times, is_endless in Ok, Known. rewrite Endless in Ok, Known.
-    destruct (cycle_exists pr pf _ _ _ _ _ T Ok Known Hp Hw (proj1 (proj2 framed)) entry (proj1 (lap_follows K)) Repeats (fun t => proj1 (Const t 0%nat))) as (o & Flows & Same & Attracts).
-    exists o. split; [intros; now apply obeys_flows|]. split; [now rewrite Rmult_1_l|]. intros y i Whole. apply Attracts. intros b. apply runs_flow, Whole. intros H. congruence.
+    destruct (cycle_exists pr pf _ _ _ _ _ T Ok Known Hp Hw (proj1 (proj2 framed)) entry (proj1 (lap_follows K)) Repeats (fun t => proj1 (Const t 0%nat))) as
+      (o & Flows & Same & Attracts).
+    exists o. split; [intros; now apply obeys_flows|]. split; [now rewrite Rmult_1_l|]. intros y i Whole. apply Attracts. intros b. apply runs_flow, Whole.
+    intros H. congruence.
   - intros Radius r Small Hr. exists (fun _ => vector z). intros V y k s (Hp & Hw & _) Hk Hs t Hy%runs_flow. unfold after. rewrite stage_plain by easy.
     assert (entry <= t) by (apply le_INR in Hk; destruct framed as (_ & ? & _); unfold t, lap_time; rewrite !Nat.mul_1_r; nra). pose proof (lap_follows K).
     apply (small_ellipsoid_spec _ _ _ t Small Hr); [now apply is_late|]. eapply run_level with (b := t); eauto using final_in_all. lra.

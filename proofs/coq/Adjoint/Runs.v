@@ -108,7 +108,10 @@ Lemma run_level E : In E all -> qdist n (shape_of E) (y t) (vector z) ^ 2 <= lev
 Proof. intros HE. eapply under_levels with (t := t); eauto; try apply Hy; lra. Qed.
 
 Lemma run_states : in_states pr (states_in Window) (y t).
-Proof. eapply window_states_spec with (noise := w' t) (p := p') (w := w') (u := inputs_at (slots pr) (phase pr t)); eauto; try apply Hy; try apply admits; try easy; try exact solved; intros; lra. Qed.
+Proof.
+  eapply window_states_spec with (noise := w' t) (p := p') (w := w') (u := inputs_at (slots pr) (phase pr t));
+    eauto; try apply Hy; try apply admits; try easy; try exact solved; intros; lra.
+Qed.
 
 Lemma shown_scene c u : shown (outlook_of Window) c = true -> In u (slot_inputs pr) -> meets (scene pr (if endless then phase pr t else t) u (y t) (w' t)) [c].
 Proof. intros [_ H]%andb_prop Hu. eapply shows_spec with (p := p') (w := w'); eauto; try apply Hy; try apply admits; try easy; try exact solved; intros; lra. Qed.
@@ -131,20 +134,26 @@ End Instant.
 Lemma mean_exists X e y a b : is_defined_on (box_of pr Clock X unit_iv) e = true -> only (is_declared pr) e = true -> 0 <= a <= b -> covered Times b ->
   solves 0 b y -> (forall t, a <= t <= b -> in_states pr X (y t)) -> ex_RInt (fun t => value (view pr endless t (y t) (w' t)) e) a b.
 Proof.
-  intros [[_ Closed]%finite_spec Defined]%andb_prop Declared Hab Hb Hy In. pose proof ok as [HT Slots _ _ _ Clk _ _]. destruct (inspect _ _ _) eqn:Inspect; [|discriminate].
+  intros [[_ Closed]%finite_spec Defined]%andb_prop Declared Hab Hb Hy In. pose proof ok as [HT Slots _ _ _ Clk _ _].
+  destruct (inspect _ _ _) eqn:Inspect; [|discriminate].
   apply (slot_induction pr endless HT Slots (fun c d => a <= c -> d <= b -> ex_RInt _ c d)); try lra.
   { intros c d f H A B ? ?. apply (ex_RInt_Chasles _ c d f); [apply A|apply B]; lra. }
   intros c d o u [Hcd| ->] View Hc Hd; [|apply ex_RInt_point].
-  assert (Scene : forall t noise x, is_noise pr noise -> is_declared pr x = true -> scene pr (t - o) u (y t) (coordinates pr p noise) x = environment (t - o) (trimmed n (y t)) u p noise x).
+  assert (Scene : forall t noise x, is_noise pr noise -> is_declared pr x = true ->
+    scene pr (t - o) u (y t) (coordinates pr p noise) x = environment (t - o) (trimmed n (y t)) u p noise x).
   { intros t noise x Noise D. rewrite scene_declared by easy. destruct x; try reflexivity. symmetry. now apply trimmed_in, Nat.ltb_lt. }
-  assert (Box : forall s t noise, c <= s < d -> c <= t <= d -> is_noise pr noise -> in_variables (box_of pr Clock X unit_iv) (scene pr (s - o) u (y t) (coordinates pr p noise))).
-  { intros s t noise Hs Ht Noise. rewrite <- View by easy. apply (view_in_box pr endless Times Clock HT Clk p'); [apply Hb; lra|apply In; lra|now apply coordinates_scaled]. }
+  assert (Box : forall s t noise, c <= s < d -> c <= t <= d -> is_noise pr noise ->
+    in_variables (box_of pr Clock X unit_iv) (scene pr (s - o) u (y t) (coordinates pr p noise))).
+  { intros s t noise Hs Ht Noise. rewrite <- View by easy.
+    apply (view_in_box pr endless Times Clock HT Clk p'); [apply Hb; lra|apply In; lra|now apply coordinates_scaled]. }
   apply (ex_RInt_ext (fun t => evaluated (environment (t - o) (trimmed n (y t)) u p (w t)) (term_of e))).
-  { rewrite Rmin_left, Rmax_right by lra. intros t Ht. rewrite evaluated_value, View by lra. symmetry. apply (only_spec _ _ _ _ Declared). intros x. apply Scene, Hw. }
+  { rewrite Rmin_left, Rmax_right by lra. intros t Ht. rewrite evaluated_value, View by lra. symmetry. apply (only_spec _ _ _ _ Declared). intros x.
+    apply Scene, Hw. }
   apply (valid_integrable pr); [easy|lra|intros k [C _]%Hy; apply (cont_on_sub _ _ _ _ _ C); lra|]. intros t noise Ht Noise.
   refine (proj1 (inspect_spec _ _ _ _ _ _ Inspect)). intros x. destruct (is_declared pr x) eqn:D; [rewrite <- Scene by easy|apply has_anything].
   pose proof (Box c t noise ltac:(lra) Ht Noise x) as Start. destruct x; try exact Start. apply Closed in Start. apply Closed. cbn [scene] in *. split; [lra|].
-  set (top := exact (high _)) in *. apply Rnot_lt_le. intros Past. pose proof (Box ((top + o + t) / 2) t noise ltac:(lra) Ht Noise Time) as Before%Closed. cbn [scene] in Before. lra.
+  set (top := exact (high _)) in *. apply Rnot_lt_le. intros Past. pose proof (Box ((top + o + t) / 2) t noise ltac:(lra) Ht Noise Time) as Before%Closed.
+  cbn [scene] in Before. lra.
 Qed.
 
 Lemma mean_achieved Span Ends upper level e y a b : achieves Span Ends upper level = true -> objective pr = Some (Mean e) -> 0 <= a <= b -> covered Times b ->
@@ -215,17 +224,21 @@ Lemma cycle_exists a : 0 <= a -> periodic P (flow_field pr) -> (forall t, w t = 
 Proof.
   intros Ha Periodic Const repeats. pose proof (is_confined _ _ _ _ _ _ _ _ _ ok) as Conf. set (top := exact (top_level pr (onwards i0) first)).
   assert (Top : 0 < top).
-  { eapply Rlt_le_trans; [apply facts, (Rle_refl 0)|]. exact (proj1 (level_under_guard pr true _ Clock z first L Conf (clock_range _ _ _ _ _ _ _ _ _ ok) 0 (ever_covered 0 0 ltac:(lra)))). }
-  apply andb_prop in Conf as [_ [Mu _]%andb_prop]. learn Mu. pose proof (sqrt_lt_R0 _ Top) as R0. set (r := sqrt top) in *. set (Q := mscal (r ^ 2) (shape_of first)).
+  { eapply Rlt_le_trans; [apply facts, (Rle_refl 0)|].
+    exact (proj1 (level_under_guard pr true _ Clock z first L Conf (clock_range _ _ _ _ _ _ _ _ _ ok) 0 (ever_covered 0 0 ltac:(lra)))). }
+  apply andb_prop in Conf as [_ [Mu _]%andb_prop]. learn Mu. pose proof (sqrt_lt_R0 _ Top) as R0. set (r := sqrt top) in *.
+  set (Q := mscal (r ^ 2) (shape_of first)).
   assert (Norm : forall e, qnorm n (shape_of first) e = r * qnorm n Q e) by (intros; now apply qnorm_rescale).
   assert (Same : forall x, qball n Q (vector z) 1 x <-> Guarded x).
   { intros x. unfold qball, guarded, guard, qdist. fold top. rewrite Norm, Rpow_mult_distr. unfold r. rewrite pow2_sqrt by lra.
     pose proof (qnorm_nonneg n Q (vsub x (vector z))). set (d := qnorm _ _ _) in *. split; intros; [assert (d ^ 2 <= 1)|assert (d ^ 2 <= 1)]; nra. }
-  destruct (@limit_cycle n W (field_of pr true) w' a P (exp (- exact (decay first) / 2 * P) * (r * / r)) (vector z) Q (fun _ => Guarded) HP) as (o & [Fo So] & Rep & Attracts).
+  destruct (@limit_cycle n W (field_of pr true) w' a P (exp (- exact (decay first) / 2 * P) * (r * / r)) (vector z) Q (fun _ => Guarded) HP) as
+    (o & [Fo So] & Rep & Attracts).
   - apply posdef_scal; [nra|easy].
   - rewrite Rinv_r, Rmult_1_r, <- exp_0 by lra. apply exp_increasing. nra.
   - intros k. apply (leads_weaken _ _ _ (laps a k Ha)); try easy; apply Same.
-  - intros k. destruct (draws_renorm Q Q r (/ r) (lap_draws a k Ha)) as (Q0 & K & D); [lra|now apply Rlt_le, Rinv_0_lt_compat|intros; rewrite Norm; right..|]; [easy|field; lra|].
+  - intros k. destruct (draws_renorm Q Q r (/ r) (lap_draws a k Ha)) as (Q0 & K & D); [lra|now apply Rlt_le, Rinv_0_lt_compat|intros; rewrite Norm; right..|];
+      [easy|field; lra|].
     split; [easy|]. exists K. intros y y' ? ? ?%Same ?%Same. now apply D.
   - apply flow_field_ext.
   - exact Periodic.

@@ -122,7 +122,8 @@ Theorem gradient_exists e v v' m (d : vec) axis : is_regular_on e = true -> in_v
     (forall y, (forall x, variable_eqb y x = false -> axis j x = 0) -> mentions y (term_on e) = false -> g j = 0).
 Proof.
   intros [_ Bounded]%andb_prop Hv Hv' Same Moved. rewrite <- (value_as_term v v' e Same), <- (value_as_term v v e) by easy. unfold term_on in *.
-  assert (In := fun t => has_term _ _ (fun e => has_enclosure v e Hv) box v t Hv). assert (In' := fun t => has_term _ _ (fun e => has_enclosure v e Hv) box v' t Hv').
+  assert (In := fun t => has_term _ _ (fun e => has_enclosure v e Hv) box v t Hv).
+  assert (In' := fun t => has_term _ _ (fun e => has_enclosure v e Hv) box v' t Hv').
   set (at_v := term_value (value v) v) in *. set (at_v' := term_value (value v) v') in *.
   set (Slopes t := exists g, at_v' t - at_v t = dot m g d /\ forall j, (forall Axis, (forall x, has (Axis x) (axis j x)) -> has (islope Axis (on_box t)) (g j)) /\
     (forall y, (forall x, variable_eqb y x = false -> axis j x = 0) -> mentions y (on_box t) = false -> g j = 0)). change (Slopes (term_of e)).
@@ -140,8 +141,10 @@ Proof.
   - apply (Chain _ a b (at_v' b) (at_v a)); auto; [cbn; ring|]. clear Xa' Xb. slope_as. ring.
   - assert (Apart : forall y, has (iterm box (on_box b)) y -> y <> 0) by (unfold is_smooth_on in *; split_tests; intros y; now apply nonzero_spec).
     apply (Chain _ a b (/ at_v' b) (- (at_v a / at_v b) / at_v' b)); auto; [cbn; field; auto|]. intros Axis da db A B. unfold islope.
-    cbn [map_term with_slope]. rewrite !with_slope_parts. apply (has_eq _ ((da - at_v a / at_v b * db) / at_v' b)); [apply has_div; [clear Xa' Xb'; enclose|easy]|field; auto].
-  - assert (Between : forall c, Rmin (at_v a) (at_v' a) <= c <= Rmax (at_v a) (at_v' a) -> has (iterm box (on_box a)) c) by (intros c; apply has_between; [apply Rmin_case|apply Rmax_case]; easy).
+    cbn [map_term with_slope]. rewrite !with_slope_parts.
+    apply (has_eq _ ((da - at_v a / at_v b * db) / at_v' b)); [apply has_div; [clear Xa' Xb'; enclose|easy]|field; auto].
+  - assert (Between : forall c, Rmin (at_v a) (at_v' a) <= c <= Rmax (at_v a) (at_v' a) -> has (iterm box (on_box a)) c)
+      by (intros c; apply has_between; [apply Rmin_case|apply Rmax_case]; easy).
     destruct (mean_value (derivative f 0) (derivative f 1) (Rmin (at_v a) (at_v' a)) (Rmax (at_v a) (at_v' a)) (at_v a) (at_v' a)) as (c & C%Between & _ & E);
       [intros c C%Between; unfold is_smooth_on in *; split_tests; eapply derivative_spec, smooth_spec; eassumption|auto using Rmin_l, Rmin_r, Rmax_l, Rmax_r..|].
     apply (Chain _ a a 0 (derivative f 1 c)); auto; [rewrite <- E, Rmult_0_l; symmetry; apply Rplus_0_l|..]. 2: cbn; now intros y ->. slope_as. ring.
@@ -158,14 +161,16 @@ Proof.
   set (c := value (env t0 x0 w0)). apply (extends_ext _ _ (fun t x w => term_value c (env t x w) (term_of e))); [|intros; now apply value_as_term].
   assert (V : forall a t x w, K t x w -> has (iterm box (map_term enclosure_on a)) (term_value c (env t x w) a)).
   { intros a t x w H. apply has_term; [intros; now apply has_enclosure, In|now apply In]. }
-  unfold term_on in Bounded. induction (term_of e) as [|y|a IH|a IHa b IHb|a IHa b IHb|a IHa b IHb|f a IH|k a IHa b IHb]; cbn [map_term is_bounded_term term_value] in *; split_tests.
+  unfold term_on in Bounded. induction (term_of e) as [|y|a IH|a IHa b IHb|a IHa b IHb|a IHa b IHb|f a IH|k a IHa b IHb];
+    cbn [map_term is_bounded_term term_value] in *; split_tests.
   - apply extends_const.
   - destruct (finite_spec _ Bounded) as [O B]. apply (extends_smooth n K (fun c => c) (fun _ => 1) _ _ _ (Reg y) O); [|intros; now apply B, In].
     intros z _. split; [apply (is_derive_id z)|apply continuous_const].
   - apply (extends_ext _ _ _ _ (extends_mult _ _ _ _ (extends_const n K (-1)) (IH Bounded))). intros. ring.
   - apply extends_plus; auto.
   - apply extends_mult; auto.
-  - apply extends_mult; [auto|]. eapply extends_ext; [eapply (extends_image n K (Whole (-1))); [eassumption|now apply IHb|apply V]|]. intros. simpl. now rewrite Rmult_1_r.
+  - apply extends_mult; [auto|]. eapply extends_ext; [eapply (extends_image n K (Whole (-1))); [eassumption|now apply IHb|apply V]|]. intros. simpl.
+    now rewrite Rmult_1_r.
   - eapply (extends_image n K f); [eassumption|auto|apply V].
   - apply extends_kink; auto.
 Qed.

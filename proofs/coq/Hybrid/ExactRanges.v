@@ -99,8 +99,8 @@ Proof.
   destruct (Qcompare_spec a b) as [H%Qeq_eqR|H%Qlt_Rlt|H%Qlt_Rlt], (Rle_dec (Q2R a) (Q2R b)); lra.
 Qed.
 
-Ltac in_reals := cbn [between]; repeat rewrite ?red_value, ?(fun a b => proj1 (real_extremes a b)), ?(fun a b => proj2 (real_extremes a b)), ?Q2R_plus, ?Q2R_mult, ?Q2R_opp,
-  ?RMicromega.Q2R_0, ?RMicromega.Q2R_1.
+Ltac in_reals := cbn [between]; repeat rewrite ?red_value, ?(fun a b => proj1 (real_extremes a b)), ?(fun a b => proj2 (real_extremes a b)),
+  ?Q2R_plus, ?Q2R_mult, ?Q2R_opp, ?RMicromega.Q2R_0, ?RMicromega.Q2R_1.
 Ltac by_cases := unfold Rmax, Rmin; repeat destruct Rle_dec; lra.
 
 Lemma between_eq A x y : between A x -> x = y -> between A y.
@@ -129,8 +129,10 @@ Proof.
   destruct A as [[a b]|], B as [[c d]|]; try exact (fun _ _ => I). cbn [qtimes]. in_reals. intros X Y.
   assert (Ends : forall k l h z, l <= z <= h -> Rmin (k * l) (k * h) <= k * z <= Rmax (k * l) (k * h))
     by (intros k l h z H; unfold Rmin, Rmax; destruct (Rle_dec 0 k), (Rle_dec (k * l) (k * h)); nra).
-  pose proof (Ends y _ _ _ X) as Z. pose proof (Ends (Q2R a) _ _ _ Y) as Low. pose proof (Ends (Q2R b) _ _ _ Y) as High. rewrite !(Rmult_comm y) in Z. revert Low High Z.
-  generalize (Rmin (Q2R a * Q2R c) (Q2R a * Q2R d)), (Rmin (Q2R b * Q2R c) (Q2R b * Q2R d)), (Rmax (Q2R a * Q2R c) (Q2R a * Q2R d)), (Rmax (Q2R b * Q2R c) (Q2R b * Q2R d)).
+  pose proof (Ends y _ _ _ X) as Z. pose proof (Ends (Q2R a) _ _ _ Y) as Low. pose proof (Ends (Q2R b) _ _ _ Y) as High. rewrite !(Rmult_comm y) in Z.
+  revert Low High Z.
+  generalize (Rmin (Q2R a * Q2R c) (Q2R a * Q2R d)), (Rmin (Q2R b * Q2R c) (Q2R b * Q2R d)),
+    (Rmax (Q2R a * Q2R c) (Q2R a * Q2R d)), (Rmax (Q2R b * Q2R c) (Q2R b * Q2R d)).
   intros ? ? ? ?. by_cases.
 Qed.
 
@@ -209,12 +211,15 @@ Proof.
 Qed.
 
 Lemma exact_term_spec t : between (exact_term box t) (evaluated v t).
-Proof. induction t; [apply exact_fixed_spec|..]; unfold evaluated in *; cbn [exact_term term_value derivative]; unfold Rdiv; auto using between_image, between_bend. Qed.
+Proof.
+  induction t; [apply exact_fixed_spec|..]; unfold evaluated in *; cbn [exact_term term_value derivative]; unfold Rdiv; auto using between_image, between_bend.
+Qed.
 
 Theorem exactly_on_side_spec t (upper : bool) Limit level : is_exactly_on_side box t upper Limit = true -> has Limit level ->
   (if upper then 1 else -1) * (evaluated v t - level) <= 0.
 Proof.
-  intros [_ H]%andb_prop L%between_of. pose proof (exact_term_spec t) as X. destruct (exact_term _ _) as [[a b]|], (fractions_of Limit) as [[c d]|]; try discriminate.
+  intros [_ H]%andb_prop L%between_of. pose proof (exact_term_spec t) as X.
+  destruct (exact_term _ _) as [[a b]|], (fractions_of Limit) as [[c d]|]; try discriminate.
   cbn [between] in *. destruct upper; apply at_most_real in H; lra.
 Qed.
 End Box.

@@ -7,8 +7,9 @@ Variables (pr : problem) (cs : list coordinate).
 Notation n := (states pr).
 Notation pr' := (recast_problem pr cs).
 
-Definition old_box (Y : list iv) :=
-  tab n (fun i => if evaluate (fun x => if x is State k then if (k <? n)%nat then iv_at Y k else anything else anything) (old_state cs i) is Some X then X else anything).
+(** The states' ranges, from those of the new coordinates. *)
+Definition old_box (Y : list iv) := let box x := if x is State k then if (k <? n)%nat then iv_at Y k else anything else anything in
+  tab n (fun i => if evaluate box (old_state cs i) is Some X then X else anything).
 Definition old_slab b := {| slab_from := slab_from b; slab_to := slab_to b; slab_box := old_box (slab_box b) |}.
 Definition has_logarithm := existsb (is_logarithm cs) (seq 0 n).
 
@@ -75,11 +76,13 @@ Proof.
   - exists N, (fun x => chart (to_new cs x)). split; [exact Norm|]. split; [intros; apply E|]. intros i. apply (new_is_coordinate (fun x => chart x i)).
     destruct logarithmic; [apply Chart|]. replace chart with (fun x : vec => x) by (extensionality x; now rewrite Chart). apply a_state.
   - apply orb_false_elim in Log as [-> Log]. assert (Plain : forall i, is_logarithm cs i <> true).
-    { intros i L. apply not_true_iff_false in Log. apply Log, existsb_exists. exists i. rewrite in_seq, <- count. pose proof (logarithm_below _ _ L). split; [lia|easy]. }
+    { intros i L. apply not_true_iff_false in Log. apply Log, existsb_exists. exists i. rewrite in_seq, <- count. pose proof (logarithm_below _ _ L).
+      split; [lia|easy]. }
     assert (Linear : forall a x b y i, to_new cs (fun k => a * x k + b * y k) i = a * to_new cs x i + b * to_new cs y i).
     { intros a x b y i. specialize (Plain i). unfold to_new, is_logarithm in *. destruct coordinate_at; try easy. rewrite combination_linear. ring. }
     exists (fun x => N (to_new cs x)), (fun x => x). split; [split|split; [|easy]].
-    + intros x Small i Hi. pose proof (proj1 Norm _ Small) as Zero. rewrite <- (old_of_new cs invertible x) by (now intros k ?%Plain). transitivity (0 * x i + 0 * x i); [|ring].
+    + intros x Small i Hi. pose proof (proj1 Norm _ Small) as Zero. rewrite <- (old_of_new cs invertible x) by (now intros k ?%Plain).
+      transitivity (0 * x i + 0 * x i); [|ring].
       change (_ + _) with ((fun k => 0 * x k + 0 * x k) i). rewrite <- (old_of_new cs invertible (fun k => _ + _)) by (now intros k ?%Plain).
       apply (to_old_ext cs invertible); rewrite count; [|easy]. intros k Hk. rewrite Linear, Zero by easy. ring.
     + intros a x b y z Z. apply Norm. intros i Hi. rewrite <- Linear. apply (to_new_ext cs invertible); now rewrite count.
@@ -94,18 +97,21 @@ Proof.
   assert (U : forall i, (i < n)%nat -> tends F (fun t => unlogged cs (y t) i - unlogged cs (z t) i) 0).
   { intros i Hi%H. unfold unlogged. destruct (is_logarithm cs i) eqn:L; [|easy]. destruct (Bounded i L) as [top Top].
     assert (S : tends F (fun t => exp top * Rabs (1 - exp (0 - (y t i - z t i)))) (exp top * Rabs (1 - exp (0 - 0)))).
-    { apply tends_mult, (tends_comp Rabs), tends_minus, (tends_comp exp), tends_minus; try apply (tends_const (F := F)); auto using continuous_Rabs, continuous_exp. }
+    { apply tends_mult, (tends_comp Rabs), tends_minus, (tends_comp exp), tends_minus; try apply (tends_const (F := F));
+        auto using continuous_Rabs, continuous_exp. }
     rewrite Rminus_0_r, exp_0, Rminus_eq_0, Rabs_R0, Rmult_0_r in S. apply filterlim_locally. intros eps.
     generalize (filter_and _ _ Top (tends_lt _ _ _ S (cond_pos eps))). apply filter_imp. intros t [Below Small]. eapply Rle_lt_trans, Small.
     change (Rabs (exp (y t i) - exp (z t i) - 0) <= exp top * Rabs (1 - exp (0 - (y t i - z t i)))).
-    replace (_ - _ - 0) with (exp (y t i) * (1 - exp (0 - (y t i - z t i)))) by (rewrite Rmult_minus_distr_l, <- exp_plus, Rmult_1_r, Rminus_0_r; do 2 f_equal; ring).
+    replace (_ - _ - 0) with (exp (y t i) * (1 - exp (0 - (y t i - z t i))))
+      by (rewrite Rmult_minus_distr_l, <- exp_plus, Rmult_1_r, Rminus_0_r; do 2 f_equal; ring).
     rewrite Rabs_mult, (Rabs_pos_eq _ (Rlt_le _ _ (exp_pos _))). apply Rmult_le_compat_r; [apply Rabs_pos|now apply Raux.exp_le]. }
   intros i Hi. change (tends F (fun t => to_old cs (y t) i - to_old cs (z t) i) 0). unfold to_old. destruct (coordinate_at cs i) as [| |own l] eqn:E; auto.
   assert (C : tends F (fun t => combination l (fun k => unlogged cs (y t) k - unlogged cs (z t) k)) (combination l (fun _ => 0))).
   { apply (tends_combination l (fun t k => _ - _)). intros a Ha. apply U. rewrite <- count. now apply (sum_facts _ invertible _ _ _ E). }
   apply (tends_ext _ _ _ _ (tends_mult _ _ _ _ (tends_minus _ _ _ _ (H i Hi) C) (tends_const (/ Q2R own)))).
   - rewrite (combination_ext _ _ (fun _ => 0 * 0 + 0 * 0)), (combination_linear l 0 (fun _ => 0) 0 (fun _ => 0)); intros; ring.
-  - apply filter_forall. intros t. rewrite (combination_ext _ _ (fun k => 1 * unlogged cs (y t) k + -1 * unlogged cs (z t) k)), combination_linear; intros; unfold Rdiv; ring.
+  - apply filter_forall. intros t. rewrite (combination_ext _ _ (fun k => 1 * unlogged cs (y t) k + -1 * unlogged cs (z t) k)), combination_linear; intros;
+      unfold Rdiv; ring.
 Qed.
 
 (** * Each solution, in the new coordinates *)
@@ -133,7 +139,8 @@ Proof.
   assert (End : is_charted cs (z b)) by (eapply charted_ext, old_is_charted; rewrite count; apply Same; lra). split; [split; [easy|]|split; [easy|]].
   - apply new_obeys; try easy. intros t Ht. apply (charted_by_new _ _ _ _ _ coordinates_ok plain _ _ _ _ _ (proj2 (Hy b H)) Ht), Same. lra.
   - intros Before. assert (exists e, b < e /\ up_to_horizon pr e) as (e & He & [_ Y]%Hy).
-    { unfold before_horizon, up_to_horizon in *. destruct (horizon pr) as [e|]; [exists (worth e); split; [auto|now intros ? [= ->]; right]|exists (b + 1); split; [lra|easy]]. }
+    { unfold before_horizon, up_to_horizon in *.
+      destruct (horizon pr) as [e|]; [exists (worth e); split; [auto|now intros ? [= ->]; right]|exists (b + 1); split; [lra|easy]]. }
     apply (charted_by_new _ _ _ _ _ coordinates_ok plain _ _ _ _ _ Y); [lra|apply Same; lra].
 Qed.
 
@@ -189,7 +196,8 @@ Theorem old_convergence_true c : old_convergence f = Some c -> horizon pr = None
 Proof.
   unfold old_convergence. destruct (converging f) as [new|] eqn:New; [|easy]. destruct (all_below _ _) eqn:Bounded; [|easy]. intros [= <-] Endless.
   destruct (true_convergence _ _ _ true_inside _ New Endless) as [Shrinks Cycle _ Slabs]. split; cbn [in_logarithms shrinks_by stays_within tube_slabs]; [| |easy|].
-  - intros q Q Q0. destruct (Shrinks q Q Q0) as (gap & Gap & H). exists (fun p x y => gap p (to_new cs x) (to_new cs y)). split; [intros p Hp; now apply new_is_gap, Gap|].
+  - intros q Q Q0. destruct (Shrinks q Q Q0) as (gap & Gap & H). exists (fun p x y => gap p (to_new cs x) (to_new cs y)).
+    split; [intros p Hp; now apply new_is_gap, Gap|].
     intros V y z k A Hk a b Y Z. pose proof (next_lap_later k) as Order. fold a b in Order.
     assert (Both : forall y, runs_in pr V y b -> runs_in pr' V (seen_new y) b /\ to_old cs (to_new cs (y a)) = y a).
     { intros x R. split; [apply new_run|apply old_of_new, (new_run V)]; try easy; try (now apply endless); [lra|]. now apply (runs_earlier _ _ _ _ _ R). }
@@ -197,10 +205,12 @@ Proof.
     rewrite <- Ya, <- Za, <- count. apply (to_old_ext cs invertible). now rewrite count, <- (recast_states pr cs).
   - intros V A Const. destruct (Cycle V A Const) as (o & Obeys & Repeats & Attracts). rewrite recast_states in Repeats, Attracts. exists (fun t => to_old cs (o t)).
     split; [intros b; now apply old_obeys|]. split; [rewrite <- count in *; intros t Ht; now apply (to_old_ext cs invertible), Repeats|]. intros z i Z Hi.
-    assert (Run : forall t, 0 <= t -> runs_in pr' V (seen_new z) t /\ is_charted cs (z t)) by (intros t Ht; destruct (endless t Endless), (new_run V A z t); intuition).
+    assert (Run : forall t, 0 <= t -> runs_in pr' V (seen_new z) t /\ is_charted cs (z t))
+      by (intros t Ht; destruct (endless t Endless), (new_run V A z t); intuition).
     apply (is_lim_ext_loc (fun t => to_old cs (to_new cs (z t)) i - to_old cs (o t) i)); [exists 0; intros t Ht; rewrite old_of_new; [easy..|apply Run; lra]|].
     apply (old_paths_approach (seen_new z)); [|intros; apply (Attracts (seen_new z)); auto using new_whole_run|easy].
-    intros k L. pose proof (logarithm_below _ _ L) as Hk. rewrite count in Hk. pose proof (all_below_spec _ _ _ Bounded Hk) as Top. cbv beta in Top. rewrite L in Top.
+    intros k L. pose proof (logarithm_below _ _ L) as Hk. rewrite count in Hk. pose proof (all_below_spec _ _ _ Bounded Hk) as Top. cbv beta in Top.
+    rewrite L in Top.
     eexists. exists (lap_time T m K). intros t Ht. pose proof (next_lap_later K). apply (below_high _ _ Top).
     apply (true_late_box _ _ _ true_inside V (variables pr' (unknown_values V) t (to_new cs (z t)) (noise_at V t)) A); [|now rewrite recast_states].
     cbn [observed horizon recast_problem]. rewrite Endless. exists (seen_new z), t, 0%nat. repeat (split; [lra || now apply endless|]). split; [apply Run; lra|easy].
@@ -223,13 +233,15 @@ Proof.
   destruct (true_keeps _ _ _ true_inside W _ V _ H allowed seen _ (in_eq _ _)) as (_ & Low & High). pose proof (charted i Log) as Positive.
   assert (E : to_new cs x i = ln (x i)) by (unfold to_new, is_logarithm in *; now destruct coordinate_at).
   cbn [limited lowest highest value environment] in *. rewrite E in Low, High. split; [easy|]. split; intros e Is; rewrite Is in *; apply Rnot_lt_le; intros L.
-  - destruct (is_at_most e _) eqn:Sign; [apply at_most_spec in Sign; rewrite worth_zero in Sign; lra|]. exact (Rle_not_lt _ _ (Low _ eq_refl) (ln_increasing _ _ Positive L)).
+  - destruct (is_at_most e _) eqn:Sign; [apply at_most_spec in Sign; rewrite worth_zero in Sign; lra|].
+    exact (Rle_not_lt _ _ (Low _ eq_refl) (ln_increasing _ _ Positive L)).
   - learn Top. exact (Rle_not_lt _ _ (High _ eq_refl) (ln_increasing _ _ Top L)).
 Qed.
 
 Lemma keeps_by_box_spec : keeps_by_box f W b = true -> meets (environment t x u p w) [b].
 Proof.
-  unfold keeps_by_box. intros H _ [<-|[]]. destruct (limited b) as [| |[|i| | |]| | |]; try discriminate. set (X := iv_at _ i) in H. apply andb_prop in H as [Hi%Nat.ltb_lt H].
+  unfold keeps_by_box. intros H _ [<-|[]]. destruct (limited b) as [| |[|i| | |]| | |]; try discriminate. set (X := iv_at _ i) in H.
+  apply andb_prop in H as [Hi%Nat.ltb_lt H].
   assert (Has : has X (x i)).
   { apply old_box_spec; [easy| |easy]. pose proof (true_always_box _ _ _ true_inside V _ allowed (observed_always _ _ _ _ _ seen)) as Ever.
     destruct W; [exact Ever|exact (true_late_box _ _ _ true_inside V _ allowed seen)|exact Ever]. }
@@ -237,6 +249,7 @@ Proof.
 Qed.
 End Bounds.
 
+(** True findings about the new problem give true findings about the old. *)
 Theorem restored_true : are_true pr T (restored f).
 Proof.
   split; cbn [restored lap_periods entry_laps always_box late_box keeps first_score later_score converging].
@@ -245,19 +258,24 @@ Proof.
     assert (X : to_old cs (y 0) = x) by (rewrite E; now apply old_of_new). exists (fun t => to_old cs (y t)). split; [easy|].
     intros b B. split; [now rewrite X|now apply old_obeys, Y].
   - intros V y z t A T0 B (Y & Cy & _)%new_run (Z & Cz & _)%new_run E; try easy. rewrite <- (old_of_new cs invertible _ Cy), <- (old_of_new cs invertible _ Cz).
-    pose proof (true_uniqueness _ _ _ true_inside V _ _ t A T0 B Y Z) as U. rewrite recast_states in U. rewrite <- count in *. now apply (to_old_ext cs invertible), U, to_new_ext.
+    pose proof (true_uniqueness _ _ _ true_inside V _ _ t A T0 B Y Z) as U. rewrite recast_states in U. rewrite <- count in *.
+    now apply (to_old_ext cs invertible), U, to_new_ext.
   - intros V v A (t & x & u & w & -> & C & O)%new_observed; [|easy]. exact (old_box_spec _ x C (true_always_box _ _ _ true_inside V _ A O)).
   - intros V v A (t & x & u & w & -> & C & O)%new_observed; [|easy]. exact (old_box_spec _ x C (true_late_box _ _ _ true_inside V _ A O)).
   - intros W b V v Keeps A (t & x & u & w & -> & C & O)%new_observed; [|easy].
     apply orb_prop in Keeps as [[Keeps|Keeps]%orb_prop|Keeps]; [now apply (keeps_logarithm_spec V W)| |now apply (keeps_by_box_spec V W)]. intros _ [<-|[]].
-    destruct (rewritten_at_new cs invertible t x u (unknown_values V) w (limited b) C) as [<- <-]. exact (true_keeps _ _ _ true_inside W _ V _ Keeps A O _ (in_eq _ _)).
+    destruct (rewritten_at_new cs invertible t x u (unknown_values V) w (limited b) C) as [<- <-].
+    exact (true_keeps _ _ _ true_inside W _ V _ Keeps A O _ (in_eq _ _)).
   - intros upper level V z Score A Z. destruct (new_objective pr cs) eqn:Kept; [|easy]. destruct framed as (_ & T0 & End).
     apply old_scores; try easy; [now rewrite Kept|lra|intros e ->%End; lra|]. apply (true_first_score _ _ _ true_inside); auto using new_whole_run.
   - intros upper level V z Score Endless A Z. destruct (new_objective pr cs) as [goal|] eqn:Kept; [|easy].
-    pose proof (true_later_score _ _ _ true_inside _ _ V _ Score Endless A (new_whole_run V A z Z)) as H. unfold scores_later in *. cbn [objective recast_problem] in H.
-    assert (Old := fun a b => old_scores V A z a b upper (worth level) ltac:(now rewrite Kept) Z). unfold new_objective in H, Kept. destruct (objective pr) as [[e|goals]|]; [| |easy].
+    pose proof (true_later_score _ _ _ true_inside _ _ V _ Score Endless A (new_whole_run V A z Z)) as H. unfold scores_later in *.
+    cbn [objective recast_problem] in H.
+    assert (Old := fun a b => old_scores V A z a b upper (worth level) ltac:(now rewrite Kept) Z). unfold new_objective in H, Kept.
+    destruct (objective pr) as [[e|goals]|]; [| |easy].
     + intros k Hk. apply Old; [apply next_lap_later|now apply endless|auto].
-    + destruct (forallb _ goals); [|easy]. intros j Hj. apply Old; [|now apply endless|auto]. pose proof (periods_positive j). rewrite S_INR. destruct framed as (_ & ? & _). lra.
+    + destruct (forallb _ goals); [|easy]. intros j Hj. apply Old; [|now apply endless|auto]. pose proof (periods_positive j). rewrite S_INR.
+      destruct framed as (_ & ? & _). lra.
   - apply old_convergence_true.
 Qed.
 End Recast.

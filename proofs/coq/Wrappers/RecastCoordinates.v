@@ -86,7 +86,8 @@ Proof. intros E H i L. rewrite E; auto using logarithm_below. Qed.
 (** Rewriting keeps the kind of each power. *)
 Lemma rewritten_exponent b : whole (rewritten b) = whole b /\ is_constant (rewritten b) = is_constant b.
 Proof.
-  unfold is_constant. induction b as [| |[|i| | |]|a [W C]|o a [Wa Ca] b [Wb Cb]|f a [W C]]; cbn [rewritten whole only]; rewrite ?W, ?C, ?Wa, ?Ca, ?Wb, ?Cb; try easy.
+  unfold is_constant. induction b as [| |[|i| | |]|a [W C]|o a [Wa Ca] b [Wb Cb]|f a [W C]]; cbn [rewritten whole only]; rewrite ?W, ?C, ?Wa, ?Ca, ?Wb, ?Cb;
+    try easy.
   unfold old_state. destruct (coordinate_at i) as [| |own l]; try (unfold unlogged_expr; now destruct is_logarithm). set (e := combined _ _ _ _).
   assert (whole e = None /\ only (fun _ => false) e = false) as [W C] by (subst e; unfold combined; induction l as [|a l [W C]]; simpl; now rewrite ?W, ?C).
   unfold with_weight. destruct Qeq_bool; simpl; now rewrite W, C.
@@ -136,7 +137,8 @@ Proof.
   assert (U : forall k, value v (unlogged_expr k) = unlogged (fun k => v (State k)) k /\ defined v (unlogged_expr k))
     by (intros; unfold unlogged_expr, unlogged; now destruct is_logarithm).
   unfold old_state, to_old. destruct (coordinate_at i) as [| |own l] eqn:E; try apply U. destruct (sum_facts _ _ _ E) as [Own _].
-  destruct (combined_spec v false (Var (State i)) l unlogged_expr) as [V [_ D]]. rewrite (combination_ext _ _ (unlogged (fun k => v (State k)))) in V by (intros; apply U).
+  destruct (combined_spec v false (Var (State i)) l unlogged_expr) as [V [_ D]].
+  rewrite (combination_ext _ _ (unlogged (fun k => v (State k)))) in V by (intros; apply U).
   lapply D; [intros Def|split; [easy|apply Forall_forall; intros; apply U]]. unfold with_weight.
   destruct (Qeq_bool own 1) eqn:One; [rewrite (weight_one _ One)|]; cbn [value defined]; rewrite V; (split; [|easy]); unfold numeral_value; simpl; now field.
 Qed.

@@ -176,7 +176,8 @@ Proof.
   apply (nth_error_nth _ _ r) in N. rewrite nth_tab in N by easy. rewrite <- N. clear r N. cbn [fst snd]. unfold initial_end, to_new. specialize (Low i).
   unfold is_logarithm in Low. destruct (coordinate_at cs i) as [| |own l] eqn:E; [now apply Axis| |].
   { destruct (Low eq_refl), (Axis i Hi). unfold worth in *. cbn [value apply_function]. split; apply ln_le; lra. }
-  assert (Term : forall k q, (k < n)%nat -> let term (upper : bool) := with_weight Times q ((if (if Qle_bool 0 q then upper else negb upper) then snd else fst) (axis pr k)) in
+  assert (Term : forall k q, (k < n)%nat -> let term (upper : bool) :=
+    with_weight Times q ((if (if Qle_bool 0 q then upper else negb upper) then snd else fst) (axis pr k)) in
     worth (term false) <= Q2R q * x k <= worth (term true)).
   { intros k q ?%Axis. cbv zeta. unfold worth in *. rewrite !(proj1 (times_weight _ _ _)). destruct (Qle_bool 0 q) eqn:Sign; cbn [negb].
     - apply Qle_bool_imp_le, Qle_Rle in Sign. rewrite RMicromega.Q2R_0 in Sign. nra.

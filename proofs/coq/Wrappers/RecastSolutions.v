@@ -62,7 +62,8 @@ Qed.
 Lemma to_new_departs (y : R -> vec) t x d : is_charted cs x -> (forall i, (i < n)%nat -> departs (fun s => y s i) t (x i) (d i)) ->
   forall i, (i < n)%nat -> departs (fun s => to_new cs (y s) i) t (to_new cs x i) (new_speed cs x d i).
 Proof.
-  intros C H i Hi. specialize (C i). unfold new_speed, to_new, is_logarithm in *. destruct (coordinate_at cs i) as [| |own l] eqn:E; [auto|apply (departs_comp ln); auto using is_derive_ln|].
+  intros C H i Hi. specialize (C i). unfold new_speed, to_new, is_logarithm in *.
+  destruct (coordinate_at cs i) as [| |own l] eqn:E; [auto|apply (departs_comp ln); auto using is_derive_ln|].
   unshelve eapply (tends_ext _ _ _ _ (departs_sum l y t x d (Q2R own) 1 _ _ _ _ (H i Hi))); [|ring|apply filter_forall; intros; now rewrite !Rmult_1_l].
   intros a Ha. now apply H, (sum_facts _ invertible _ _ _ E).
 Qed.
@@ -100,7 +101,8 @@ Let invertible := coordinates_invertible pr cs coordinates_ok.
 
 Lemma calm_after t : 0 < period pr -> at_right t (fun s => due pr s = []).
 Proof.
-  intros T. unfold due, has_plain_jumps in *. induction (jumps pr) as [|j l IH]; [now apply filter_forall|]. apply andb_prop in plain as [[_ Gap]%andb_prop Later%IH].
+  intros T. unfold due, has_plain_jumps in *. induction (jumps pr) as [|j l IH]; [now apply filter_forall|].
+  apply andb_prop in plain as [[_ Gap]%andb_prop Later%IH].
   assert (Calm : at_right t (fun s => is_due pr s j = false)).
   { unfold is_due. destruct (timing j) as [times|gap].
     - induction times as [|e times IHt]; [now apply filter_forall|]. generalize (filter_and _ _ IHt (modulo_moves_on _ t (worth e) T)). apply filter_imp.
@@ -170,7 +172,8 @@ Proof.
   - intros t ([C J]%old_jumps & D & S)%H. split; [easy|]. pose proof (new_after _ _ C) as E. rewrite (new_of_old cs invertible) in E. rewrite E in D, S.
     assert (Cx : is_charted cs (after pr p kick t (to_old cs (y t)))) by apply C. revert Cx D S. generalize (after pr p kick t (to_old cs (y t))). intros x Cx D S.
     destruct (new_rates_spec pr cs coordinates_ok t x (inputs pr t) p (w t) Cx) as [Rates Def]. split; [now apply Def|]. intros i Hi.
-    replace (x i) with (to_old cs (to_new cs x) i) by now rewrite old_of_new. apply (to_old_departs cs invertible _ _ _ (fun k => value _ (equation pr k))); rewrite count; [|easy].
+    replace (x i) with (to_old cs (to_new cs x) i) by now rewrite old_of_new.
+    apply (to_old_departs cs invertible _ _ _ (fun k => value _ (equation pr k))); rewrite count; [|easy].
     intros k Hk. rewrite old_of_new by easy. unfold variables. rewrite <- Rates by easy. now apply S.
 Qed.
 
@@ -180,7 +183,8 @@ Theorem new_obeys a b z : obeys pr p w kick a b z -> (forall t, a <= t < b -> st
 Proof.
   intros [L H]%obeys_by_state C End; [|easy]. apply (obeys_by_state _ _ _ _ (recast_states pr cs)). split.
   - intros t i Ht Hi. rewrite <- count in *. apply (to_new_continuous cs invertible); auto. destruct (Req_dec t b) as [->|]; [easy|]. apply (C t ltac:(lra) 0%nat).
-  - intros t Ht. specialize (C t Ht). destruct (H t Ht) as (J & D & S). cbv zeta. rewrite new_after by easy. split; [intros k; apply next_stage; auto using new_stage|].
+  - intros t Ht. specialize (C t Ht). destruct (H t Ht) as (J & D & S). cbv zeta. rewrite new_after by easy.
+    split; [intros k; apply next_stage; auto using new_stage|].
     destruct (new_rates_spec pr cs coordinates_ok t (after pr p kick t (z t)) (inputs pr t) p (w t) (C _)) as [Rates Def]. split; [now apply Def|]. intros i Hi.
     eapply tends_ext; [|symmetry; now apply Rates|now apply filter_forall]. rewrite <- count in *. apply (to_new_departs cs invertible); [apply C|easy..].
 Qed.
@@ -195,7 +199,8 @@ Theorem old_is_new b y z : 0 < period pr -> obeys pr' p w kick 0 b y -> obeys pr
   (forall t, 0 <= t <= b -> obeys pr' p w kick 0 t (fun s => to_new cs (z s)) -> veq n (to_new cs (z t)) (y t)) ->
   forall t, 0 <= t <= b -> veq n (z t) (to_old cs (y t)).
 Proof.
-  intros T Hy Hz Start Unique t Ht. destruct (proj1 (obeys_by_state pr _ _ _ eq_refl) Hz) as [Lz Dz], (proj1 (obeys_by_state pr _ _ _ eq_refl) (old_obeys _ _ _ Hy)) as [Ly _].
+  intros T Hy Hz Start Unique t Ht. destruct (proj1 (obeys_by_state pr _ _ _ eq_refl) Hz) as [Lz Dz].
+  destruct (proj1 (obeys_by_state pr _ _ _ eq_refl) (old_obeys _ _ _ Hy)) as [Ly _].
   enough (G : forall s, 0 <= s <= t -> veq n (z s) (to_old cs (y s))) by (apply G; lra). revert t Ht.
   apply (real_induction (fun t => forall s, 0 <= s <= t -> veq n (z s) (to_old cs (y s)))).
   - intros t Ht Before s Hs. destruct (Rlt_dec s t); [apply (Before s); lra|]. replace s with t by lra. destruct (Req_dec t 0) as [->|]; [easy|]. intros i Hi.
@@ -206,7 +211,8 @@ Proof.
     assert (Positive : at_right t (fun s => forall i, In i (filter (is_logarithm cs) (seq 0 n)) -> 0 < z s i)).
     { apply for_each_member. intros i [Hi%in_seq Log]%filter_In. eapply tends_gt; [eapply departs_continuous, Dz; easy|apply Past; easy || lra]. }
     destruct (right_interval _ _ (filter_and _ _ Positive (calm_after t T))) as (e & He & Soon). assert (Next : forall s, t < s < e -> stays_charted s (z s)).
-    { intros s [P Calm]%Soon k. replace (stage pr p kick s (z s) k) with (z s) by (induction k as [|k IH]; [easy|]; cbn [stage]; rewrite <- IH, Calm; now destruct k).
+    { intros s [P Calm]%Soon k.
+      replace (stage pr p kick s (z s) k) with (z s) by (induction k as [|k IH]; [easy|]; cbn [stage]; rewrite <- IH, Calm; now destruct k).
       intros i Log. apply P, filter_In. rewrite in_seq, <- count. pose proof (logarithm_below _ _ Log). split; [lia|easy]. }
     pose proof (Rmin_l e b). pose proof (Rmin_r e b). apply (at_right_interval t (Rmin e b)); [now apply Rmin_glb_lt|]. intros t' Ht' s Hs.
     destruct (Rle_dec s t); [apply Now; lra|]. pose proof (Next s ltac:(lra) 0%nat) as C. rewrite <- (old_of_new cs invertible (z s) C), <- count.
