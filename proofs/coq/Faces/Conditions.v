@@ -1,7 +1,7 @@
 (** The conditions on a face: that the field does not carry a point through it, and that a handover ends behind it.
     They serve both for states and for gaps between solutions. *)
 
-From Tubecert Require Export System ExactRanges Expansion Bisect FaceForms.
+From Tubecert Require Export System ExactRanges Expansion Bisect FaceForms KeptFaces.
 
 (** The boxes that one condition may take, and those for a first try. *)
 Definition most_boxes := 200000%positive.
@@ -65,7 +65,8 @@ Proof.
     split; [|easy]. apply takes_dot_tab. intros j _. exact (traces_takes _ _ _ (traces_weight f j)). }
   apply orb_prop in Test as [|Test]; [eauto|]. destruct (cancelled_along _ _) as [t|] eqn:C; [|eauto].
   assert (Merged : forall boxes, is_at_most boxes (compile K [t]) (arena_of G) L (signed_output (is_high_face f) D H) 0 = true -> goal).
-  { intros b T. unfold goal. rewrite <- exact_0. eapply Rle_trans, (is_at_most_spec _ _ _ _ _ _ p _ Reads Inside _ T Locus), (signed_output_spec _ _ _ _ _ _ _ Hd Hh).
+  { intros b T. unfold goal. rewrite <- exact_0. eapply Rle_trans, (is_at_most_spec _ _ _ _ _ _ p _ Reads Inside _ T Locus),
+      (signed_output_spec _ _ _ _ _ _ _ Hd Hh).
     rewrite (cancelled_along_spec _ _ _ _ (spot_share p) C Valid). right. do 2 f_equal. unfold dot, face_weights. termwise. ring. }
   apply orb_prop in Test as [[T|T]%orb_prop|T]; [exact (Merged _ T)|exact (Plain _ T)|exact (Merged _ T)].
 Qed.
@@ -83,89 +84,6 @@ Proof.
   refine (exactly_on_side_spec _ _ _ _ _ _ _ Test (has_point level)). clear Test. intros y. cbv beta iota.
   destruct (slice L) as [[i X]|]; [|apply Box]. destruct (axis_of _ y) as [j|] eqn:Axis; [|apply Box]. destruct (Nat.eqb_spec i j) as [->|]; [|apply Box].
   apply has_meet, Box. rewrite (reads_axes _ _ Reads _ _ (axis_of_spec _ _ _ Axis)). now apply Slice.
-Qed.
-
-(** * Faces at an end of a step *)
-
-Definition frozen_course last c := Level (end_point last c).
-Definition frozen_direction last d :=
-  if d is Framed v F then Framed v (Build_moving_frame (map (frozen_course last) (frame_center F)) (map (map (frozen_course last)) (frame_rows F))) else d.
-Definition frozen_face last f := Build_face (frozen_direction last (face_direction f)) (is_high_face f) (frozen_course last (face_level f)).
-
-(** The section at one end, as a polytope that does not move. *)
-Definition frozen last (P : polytope) := Build_polytope (walls P)
-  (map (fun e => Build_extent (frozen_direction last (extent_direction e)) (frozen_course last (low_end e)) (frozen_course last (high_end e))) (extents P)).
-
-Lemma frozen_excess width last f s z : excess width (frozen_face last f) s z = excess width f (end_share last) z.
-Proof.
-  assert (Nth : forall l j, course_at (nth_course (map (frozen_course last) l) j) s = course_at (nth_course l j) (end_share last)).
-  { intros l j. unfold nth_course. change (Level 0) with (frozen_course last (Level 0)) at 1. now rewrite map_nth, course_end. }
-  unfold excess. cbn [frozen_face is_high_face face_direction face_level]. rewrite course_end. do 2 f_equal. destruct (face_direction f) as [| |v F]; try easy.
-  apply rsum_ext. intros j _. unfold vsub. cbn [frozen_direction direction_weights direction_origin frame_center frame_rows]. rewrite Nth. f_equal.
-  apply rsum_ext. intros i _. now rewrite (map_nth (map (frozen_course last)) _ []), Nth.
-Qed.
-
-Lemma frozen_section width last P slack s z : in_section width (frozen last P) slack s z <-> in_section width P slack (end_share last) z.
-Proof.
-  apply and_iff_compat_l. replace (faces_of (frozen last P)) with (map (frozen_face last) (faces_of P)).
-  - split; [intros H f I; rewrite <- (frozen_excess _ _ _ s); auto using in_map|intros H ? (f & <- & I)%in_map_iff; rewrite frozen_excess; auto].
-  - unfold faces_of. cbn [frozen extents]. induction (extents P) as [|e l IH]; [easy|]. cbn [flat_map map app]. now rewrite IH.
-Qed.
-
-Definition wall_face (k : wall) := Build_face (Axis (wall_state k)) (is_high_wall k) (Level (wall_level k)).
-Definition faces_and_walls P := map wall_face (walls P) ++ faces_of P.
-Definition has_walls_below n (l : list wall) := forallb (fun k => wall_state k <? n)%nat l.
-
-Lemma wall_below n l k : has_walls_below n l = true -> In k l -> (wall_state k < n)%nat.
-Proof. intros H I. apply Nat.ltb_lt, (proj1 (forallb_forall _ _) H _ I). Qed.
-
-Lemma section_as_faces n width P s z : has_walls_below n (walls P) = true -> (n <= width)%nat ->
-  in_section width P 0 s z <-> within_faces width (faces_and_walls P) 0 s z.
-Proof.
-  intros Below Wide. assert (E : forall k, In k (walls P) -> excess width (wall_face k) s z = polarity (is_high_wall k) * (z (wall_state k) - exact (wall_level k))).
-  { intros k I%(wall_below _ _ _ Below). unfold excess. cbn [wall_face face_direction]. now rewrite bearing_axis by lia. }
-  split; [intros [W F] f [(k & <- & I)%in_map_iff|]%in_app_or; [rewrite E|]; auto|].
-  intros H. split; [intros k I; rewrite <- E by easy|intros f I]; apply H, in_or_app; auto using in_map.
-Qed.
-
-Fixpoint all_pairs {A} (test : A -> A -> bool) (a b : list A) :=
-  match a, b with [], [] => true | x :: a, y :: b => test x y && all_pairs test a b | _, _ => false end.
-
-Lemma all_pairs_nth {A} test (d : A) : test d d = true -> forall a b, all_pairs test a b = true -> length a = length b /\ forall i, test (nth i a d) (nth i b d) = true.
-Proof.
-  intros D. induction a as [|x a IH]; intros [|y b]; try easy; [now split; [|intros []]|]. intros [? [L ?]%IH]%andb_prop. split; [simpl; now rewrite L|now intros []; simpl].
-Qed.
-
-Definition same_level c c' := if (c, c') is (Level a, Level b) then same_float a b else false.
-Definition same_direction d d' :=
-  match d, d' with
-  | Axis i, Axis j => (i =? j)%nat
-  | Normal a, Normal b => all_pairs same_float a b
-  | Framed v F, Framed v' F' =>
-      all_pairs same_float v v' && all_pairs same_level (frame_center F) (frame_center F') && all_pairs (all_pairs same_level) (frame_rows F) (frame_rows F')
-  | _, _ => false
-  end.
-
-Lemma same_direction_spec width d d' s z : same_direction d d' = true -> bearing width d s z = bearing width d' s z.
-Proof.
-  assert (Floats : forall a b i, all_pairs same_float a b = true -> vector a i = vector b i) by (intros; now apply same_float_spec, all_pairs_nth).
-  assert (Levels : forall a b j, all_pairs same_level a b = true -> course_at (nth_course a j) s = course_at (nth_course b j) s).
-  { intros a b j [_ H]%(all_pairs_nth _ (Level 0)); [|easy]. specialize (H j). unfold nth_course. destruct (nth j a _), (nth j b _); try easy. now apply same_float_spec. }
-  destruct d as [|a|v F], d' as [|b|v' F']; try easy; cbn [same_direction]; [now intros ->%Nat.eqb_eq|intros H|intros [[V C]%andb_prop Rows]%andb_prop];
-    apply rsum_ext; intros j _; unfold vsub; cbn [direction_weights direction_origin]; [now rewrite (Floats a b)|].
-  rewrite (Levels _ _ j C), (proj1 (all_pairs_nth same_float 0%float eq_refl _ _ V)). f_equal. apply rsum_ext. intros i _. f_equal; [auto|]. now apply Levels, all_pairs_nth.
-Qed.
-
-(** One of the faces [old] is [f], or lies behind it. That needs no rounding. *)
-Definition is_kept (old : list face) (f : face) := existsb (fun g =>
-  Bool.eqb (is_high_face g) (is_high_face f) && same_direction (face_direction g) (face_direction f) &&
-  if (face_level g, face_level f) is (Level a, Level b) then if is_high_face f then float_le a b else float_le b a else false) old.
-
-Lemma is_kept_spec width old f s z : is_kept old f = true -> within_faces width old 0 s z -> excess width f s z <= 0.
-Proof.
-  intros (g & I & [[Side%Bool.eqb_prop Same]%andb_prop Le]%andb_prop)%existsb_exists H. apply H in I. unfold excess in *.
-  rewrite Side, (same_direction_spec _ _ _ _ _ Same) in I. destruct (face_level g), (face_level f); try easy.
-  destruct (is_high_face f); apply float_le_spec in Le; simpl in *; lra.
 Qed.
 
 (** * The conditions *)
@@ -207,7 +125,8 @@ Definition ends_behind K (A : arena) (old : list face) (f : face) :=
 Definition lands_behind (J : bench * bench) (A : arena) (old : list face) (f : face) := let n := length (bench_terms (fst J)) in
   is_kept old f && never_outward few_boxes (snd J) A all_over no_form i1 f ||
   never_outward most_boxes (fst J) A all_over (form_with first width (fun j => if (j <? n)%nat then [] else weight_poly f j) (base_poly width f)) i1 f ||
-  if f is Build_face (Axis i) upper (Level c) then (i <? n)%nat && is_exactly_within (bench_legend (fst J)) A all_over (term_at (bench_terms (fst J)) i) upper c else false.
+  if f is Build_face (Axis i) upper (Level c) then (i <? n)%nat &&
+    is_exactly_within (bench_legend (fst J)) A all_over (term_at (bench_terms (fst J)) i) upper c else false.
 
 Variables (K : legend) (G : region) (p : spot).
 Hypotheses (Reads : reads K p) (Inside : in_region G p).
@@ -234,10 +153,13 @@ Theorem lands_behind_spec shift terms old f : let n := length terms in lands_beh
 Proof.
   intros n [Test|Test]%orb_prop Wide Valid Same Old.
   2: { destruct f as [[i| |] upper []]; try easy. apply andb_prop in Test as [Hi Test]. change ((i <? n)%nat = true) in Hi.
-       pose proof (is_exactly_within_spec _ _ _ _ _ _ p Test Reads Inside (in_all_over p)) as H. unfold excess. cbn [face_direction is_high_face face_level course_at].
-       rewrite bearing_axis by (apply Nat.ltb_lt in Hi; lia). unfold moved. rewrite Hi. change (evaluated _ _) with (outputs_at p terms i) in H. destruct upper; simpl; lra. }
+       pose proof (is_exactly_within_spec _ _ _ _ _ _ p Test Reads Inside (in_all_over p)) as H. unfold excess.
+       cbn [face_direction is_high_face face_level course_at].
+       rewrite bearing_axis by (apply Nat.ltb_lt in Hi; lia). unfold moved. rewrite Hi. change (evaluated _ _) with (outputs_at p terms i) in H.
+       destruct upper; simpl; lra. }
   rewrite excess_affine, dot_moved by easy. apply orb_prop in Test as [[Kept Test]%andb_prop|Test].
-  - apply (is_kept_spec _ _ _ _ _ Kept) in Old. rewrite (excess_ext _ _ _ _ (moved n z z)), excess_affine, dot_moved in Old by (easy || intros j _; unfold moved; now destruct (j <? n)%nat).
+  - apply (is_kept_spec _ _ _ _ _ Kept) in Old. rewrite (excess_ext _ _ _ _ (moved n z z)), excess_affine, dot_moved in Old by (easy || intros j _;
+      unfold moved; now destruct (j <? n)%nat).
     pose proof (fun i Hi => move_term_spec _ shift _ i (Valid i Hi)) as Move. eapply never_outward_spec in Test; eauto using in_all_over, no_form_spec, has_1.
     + rewrite tab_length, (dot_ext _ _ _ (vsub (outputs_at p terms) z)), dot_sub in Test; [fold n in Test; lra|]. intros i Hi. unfold outputs_at, vsub.
       rewrite nth_tab, <- Same by easy. now apply Move.

@@ -78,7 +78,8 @@ Definition course_poly (c : course) : ipoly :=
 
 Lemma traces_course c : traces (course_poly c) (course_at c).
 Proof.
-  destruct c; [apply traces_float|..]; (eapply traces_ext; [repeat (apply traces_cons; [try apply has_signed_sum; enclose|]); apply traces_nil|intros; simpl; ring]).
+  destruct c; [apply traces_float|..]; (eapply traces_ext; [repeat (apply traces_cons; [try apply has_signed_sum; enclose|]); apply traces_nil|intros; simpl;
+    ring]).
 Qed.
 
 Definition direction_poly (d : direction) (j : nat) : ipoly :=
@@ -132,7 +133,8 @@ Definition base_poly (f : face) : ipoly := let d := face_direction f in
 
 Lemma excess_affine f s z : excess width f s z = dot width (face_weights f s) z + face_base f s.
 Proof.
-  unfold face_base, excess, bearing. rewrite !dot_sub, (dot_comm _ (face_weights f s)). change (face_weights f s) with (vscal (polarity (is_high_face f)) (direction_weights (face_direction f) s)).
+  unfold face_base, excess, bearing. rewrite !dot_sub, (dot_comm _ (face_weights f s)).
+  change (face_weights f s) with (vscal (polarity (is_high_face f)) (direction_weights (face_direction f) s)).
   rewrite dot_scal, (dot_comm _ z). replace (dot width _ (fun _ => 0)) with 0; [ring|]. symmetry. apply rsum_zero. intros. ring.
 Qed.
 
@@ -142,13 +144,15 @@ Proof.
   - instantiate (1 := fun s => dot width (direction_origin d s) (direction_weights d s)). pose proof (traces_direction d) as D.
     destruct d as [| |v frame]; try (intros s; apply rsum_zero; intros; apply Rmult_0_l). apply (traces_sum _ _ (fun j s => _ s j * _ s j)). intros j _.
     pose proof (traces_mul _ _ _ _ (traces_course (nth_course (frame_center frame) j)) (D j)). now destruct (course_poly _).
-  - intros s. unfold face_base, excess, bearing. fold d. rewrite dot_sub, dot_comm. replace (dot width _ (fun _ => 0)) with 0 by (symmetry; apply rsum_zero; intros; ring).
+  - intros s. unfold face_base, excess, bearing. fold d. rewrite dot_sub, dot_comm.
+    replace (dot width _ (fun _ => 0)) with 0 by (symmetry; apply rsum_zero; intros; ring).
     destruct (is_high_face f); simpl; ring.
 Qed.
 
 Definition form_with (W : nat -> ipoly) (offset : ipoly) := {| affine_weights := repeat [] first ++ tab width W; affine_offset := offset |}.
 
-Lemma form_with_spec s x W offset w c : (forall j, takes s (W j) (w j)) -> takes s offset c -> affine_takes s x (form_with W offset) (dot width w (drop first x) + c).
+Lemma form_with_spec s x W offset w c : (forall j, takes s (W j) (w j)) -> takes s offset c ->
+  affine_takes s x (form_with W offset) (dot width w (drop first x) + c).
 Proof. intros. eexists _, c. split; [now apply takes_dot_later, takes_dot_tab|easy]. Qed.
 
 (** The function of a face, less [slack]. *)
@@ -170,7 +174,8 @@ Proof. apply form_with_spec; [intros j; apply traces_derive, traces_weight|apply
 Lemma excess_tends {T} {F : (T -> Prop) -> Prop} {FF : Filter F} f (s : T -> R) (z : T -> vec) s0 z0 : tends F s s0 ->
   (forall j, (j < width)%nat -> tends F (fun u => z u j) (z0 j)) -> tends F (fun u => excess width f (s u) (z u)) (excess width f s0 z0).
 Proof.
-  intros S Z. assert (C : forall P g, traces P g -> tends F (fun u => g (s u)) (g s0)) by (intros P g [D%derive_continuous _]%(traces_derive _ s0); now apply tends_comp).
+  intros S Z. assert (C : forall P g, traces P g -> tends F (fun u => g (s u)) (g s0)) by (intros P g [D%derive_continuous _]%(traces_derive _ s0);
+    now apply tends_comp).
   eapply tends_ext; [|symmetry; apply excess_affine|apply filter_forall; intros u; symmetry; apply excess_affine].
   apply tends_plus; [|exact (C _ _ (traces_base f))]. apply tends_dot; [|easy]. intros j _. exact (C _ _ (traces_weight f j)).
 Qed.
@@ -184,8 +189,10 @@ Theorem excess_rate f a b (z : R -> vec) z' t : a < b -> (forall j, (j < width)%
 Proof.
   intros Long Z s. assert (D : forall P g, traces P g -> rderiv (fun u => g (share_at a b u)) t (/ (b - a) * Derive g s)).
   { intros P g [D _]%(traces_derive _ s). apply rderiv_of_derive, derive_comp; [easy|]. unfold share_at. auto_derive; [easy|ring]. }
-  apply (rderiv_ext (fun u => dot width (face_weights f (share_at a b u)) (z u) + face_base f (share_at a b u)) _ _ (t + 1)); [|lra|intros; symmetry; apply excess_affine].
-  replace (_ / _) with (rsum width (fun j => / (b - a) * Derive (fun s => face_weights f s j) s * z t j + face_weights f s j * z' j) + / (b - a) * Derive (face_base f) s).
+  apply (rderiv_ext (fun u => dot width (face_weights f (share_at a b u)) (z u) + face_base f (share_at a b u)) _ _ (t + 1)); [|lra|intros; symmetry;
+    apply excess_affine].
+  replace (_ / _) with (rsum width (fun j => / (b - a) * Derive (fun s => face_weights f s j) s * z t j + face_weights f s j * z' j) + / (b - a)
+    * Derive (face_base f) s).
   - apply rderiv_plus; [|exact (D _ _ (traces_base f))]. unfold dot. induction width as [|k IH]; [apply rderiv_of_derive, (is_derive_const 0)|].
     apply rderiv_plus; [auto|]. exact (rderiv_mult _ _ _ _ _ (D _ _ (traces_weight f k)) (Z k (le_n _))).
   - rewrite <- rsum_plus. unfold face_drift, dot. rewrite (rsum_ext _ _ _ (fun j _ => Rmult_assoc _ _ _)), <- rsum_scal. field. lra.

@@ -22,10 +22,11 @@ Definition route_findings times Rt (c : option convergence) : findings :=
      first_score := scores_within pr times Rt (first_starts Rt); later_score := scores_within pr times Rt (later_starts Rt);
      converging := c |}.
 
+(** Checks the argument, and gives its findings. *)
 Definition by_faces times (pf : faces_proof) : outcome :=
   if map_all (station_of times) (face_steps pf) is Some stations then
     let Rt := guessed_route pr times pf stations in
-    demand in_phase Rt || is_timeless pr or_else "a step does not begin where the one before it ends";
+    demand in_phase Rt || is_timeless pr or_else "the steps do not follow one another in time";
     if flaw_in_route pr times Rt is Some flaw then Flawed flaw else
     let found c := Found (screened pr span (route_findings times Rt c)) in
     if gap_steps pf is [] then found None else
@@ -39,28 +40,34 @@ Hypotheses (checked : is_checked_route pr span times Rt) (framed : is_framed pr 
 
 Lemma route_sound : sound_paths pr span.
 Proof.
-  intros V y t k Allowed Path T0 Before. destruct (always_visiting _ _ _ _ checked V Allowed y Path t k T0 (before_the_end _ _ framed t Before)) as (s & o & Visit & Moment).
+  intros V y t k Allowed Path T0 Before. destruct (always_visiting _ _ _ _ checked V Allowed y Path t k T0 (before_the_end _ _ framed t Before))
+    as (s & o & Visit & Moment).
   apply (visit_during _ _ _ _ checked V Allowed y s o t k Visit Moment).
 Qed.
 
-Theorem route_findings_true c : (forall c', c = Some c' -> horizon pr = None -> is_true_convergence pr (worth span) (route_periods Rt) (N.to_nat (route_laps Rt)) c') ->
+Theorem route_findings_true c : (forall c', c = Some c' -> horizon pr = None ->
+  is_true_convergence pr (worth span) (route_periods Rt) (N.to_nat (route_laps Rt)) c') ->
   are_true_of_paths pr span times (route_findings times Rt c).
 Proof.
-  intros Converges. pose proof (route_table _ _ _ _ checked) as Table. split; cbn [route_findings lap_periods entry_laps always_box late_box keeps first_score later_score converging].
+  intros Converges. pose proof (route_table _ _ _ _ checked) as Table.
+  split; cbn [route_findings lap_periods entry_laps always_box late_box keeps first_score later_score converging].
   - apply (route_facts _ _ _ _ checked).
   - exact route_sound.
   - intros V v Allowed. now apply window_box_spec.
   - intros V v Allowed. now apply window_box_spec.
-  - intros W b V v Test Allowed Seen. unfold route_keeps in Test. destruct (state_named _ _) as [i|] eqn:Named; [|now apply (quantity_keeps_spec pr span times Rt V) with (W := W)].
+  - intros W b V v Test Allowed Seen. unfold route_keeps in Test.
+    destruct (state_named _ _) as [i|] eqn:Named; [|now apply (quantity_keeps_spec pr span times Rt V) with (W := W)].
     apply state_named_spec in Named as [E Hi]. apply (each_end_spec _ _ _ Test); rewrite E; [easy|]. intros upper e [Side|Turns]%orb_prop.
     + now apply (state_keeps_spec pr span times Rt V) with (W := W).
     + destruct W; try easy. apply andb_prop in Turns as [_ Turns]. exact (always_turns_back_spec _ _ _ _ _ _ _ Allowed Hi _ checked framed Turns _ _ Seen).
   - intros upper level V y Test Allowed Path. destruct (andb_prop _ _ Test) as [Phase _].
-    destruct (first_visit _ _ _ _ checked V Allowed y Path) as (s & o & Visit & (e & Exit & N) & At & _ & [_ Turn]%(fun f => f Phase)). rewrite (origin_time _ _ _ _ checked) in At.
+    destruct (first_visit _ _ _ _ checked V Allowed y Path) as (s & o & Visit & (e & Exit & N) & At & _ & [_ Turn]%(fun f => f Phase)).
+    rewrite (origin_time _ _ _ _ checked) in At.
     pose proof (scores_within_spec _ _ _ _ _ _ _ checked Allowed Phase _ _ _ _ _ 0%nat Test (in_map snd _ _ Exit) N Visit) as H. simpl INR in *.
     rewrite Rmult_0_l, Rmult_1_l in H. apply H; lra.
   - intros upper level V y Test Endless Allowed Path. destruct (andb_prop _ _ Test) as [Phase _]. left. intros J Later.
-    destruct (turn_visit _ _ _ _ checked V Allowed y Path J Phase Endless) as (s & l & Visit & Moment & E & Start), (In_nth_error _ _ (visit_listed _ _ _ _ _ _ _ Visit)) as [k N].
+    destruct (turn_visit _ _ _ _ checked V Allowed y Path J Phase Endless) as (s & l & Visit & Moment & E & Start),
+      (In_nth_error _ _ (visit_listed _ _ _ _ _ _ _ Visit)) as [k N].
     refine (scores_within_spec _ _ _ _ _ _ _ checked Allowed Phase _ _ _ _ _ J Test _ N Visit _ _); [| |now rewrite E, plus_INR].
     + apply filter_In. split; [apply in_seq; split; [lia|]; apply nth_error_Some; now rewrite N|]. unfold is_recurrent.
       rewrite N, Start, (late_is_recurrent _ _ _ _ checked V y s _ _ _ Visit Moment); [easy|]. apply Rmult_le_compat_r, le_INR, Later. apply Rlt_le, framed.

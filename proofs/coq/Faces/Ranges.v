@@ -9,7 +9,8 @@ Definition bound_boxes := 20000%positive.
 (** The term is on this side of every number in [Limit]. *)
 Definition stays_on_side (K : legend) (A : arena) (t : tm) (upper : bool) (Limit : iv) :=
   let top := low (if upper then Limit else - Limit) in is_number top &&
-  (Bisect.is_at_most bound_boxes (compile K [t]) A all_over (signed_output upper no_form i1) top || is_exactly_within K A all_over (if upper then t else Negated t) true top).
+  (Bisect.is_at_most bound_boxes (compile K [t]) A all_over (signed_output upper no_form i1) top ||
+    is_exactly_within K A all_over (if upper then t else Negated t) true top).
 
 Lemma signed_term_spec p t upper : quantity_takes [t] p (signed_output upper no_form i1) (polarity upper * evaluated (spot_values p) t).
 Proof. rewrite <- (Rplus_0_l (_ * _)), <- (Rmult_1_l (_ * _)). apply signed_output_spec; [apply no_form_spec|apply has_1]. Qed.
@@ -50,6 +51,7 @@ Definition showings_during (counts : stop -> bool) := map (fun s : stop => showi
 Definition final_showings := map (fun s : stop => Build_showing (at_clock (turn_range times)) (last_inputs times) (frozen true (step_shape s)))
   (filter (fun s : stop => if onward s then false else true) (stops Rt)).
 
+(** What a path can meet in a window. *)
 Definition showings (W : window) : list showing :=
   match W with
   | Always => showings_during (fun _ => true) ++ final_showings
@@ -104,7 +106,8 @@ Definition is_shown (h : showing) (v : variable -> R) := exists s clock x w, v =
 Lemma passing_shown (counts : stop -> bool) a v : path_passing pr span V a v ->
   (forall y s o t k, visits y s o -> is_amid s o t k -> a <= t -> counts s = true) -> exists h, In h (showings_during Rt counts) /\ is_shown h v.
 Proof.
-  intros (y & t & k & Later & T0 & Before & Path & ->) Counts. destruct (always_visiting _ _ _ _ checked V allowed y Path t k T0 (before_the_end t Before)) as (s & o & Visit & Moment).
+  intros (y & t & k & Later & T0 & Before & Path & ->) Counts.
+  destruct (always_visiting _ _ _ _ checked V allowed y Path t k T0 (before_the_end t Before)) as (s & o & Visit & Moment).
   destruct (visit_during _ _ _ _ checked V allowed y s o t k Visit Moment) as [_ Section], (Visit) as [I Offset _ _ _].
   destruct (spans_moment pr span V _ _ _ _ _ _ _ (stop_spans _ _ _ _ checked s o I Offset) Moment) as (Share & Timed & Inputs).
   eexists. split; [apply in_map, filter_In; eauto|]. eexists _, _, _, _. split; [unfold seen; now rewrite Inputs|]. split; [apply allowed|].
@@ -146,13 +149,15 @@ Qed.
 
 Theorem window_box_spec W v : observed W v -> box_holds n (window_box pr span times Rt W) (fun i => v (State i)).
 Proof.
-  intros (h & I & Shown)%observed_shown i Hi. apply (shown_state _ _ i) in Shown; [|easy]. unfold window_box, iv_at. destruct (showings _ _ _ _ _) as [|first rest]; [easy|].
+  intros (h & I & Shown)%observed_shown i Hi. apply (shown_state _ _ i) in Shown; [|easy]. unfold window_box, iv_at.
+  destruct (showings _ _ _ _ _) as [|first rest]; [easy|].
   rewrite nth_tab by easy. assert (H : has (section_side false (showing_shape first) i) (v (State i)) \/ In h rest) by (destruct I as [->|]; auto). revert H.
   generalize (section_side false (showing_shape first) i). clear I. induction rest as [|g rest IH]; intros X; [now intros []|].
   intros [|[->|]]; apply IH; auto using has_hull_l, has_hull_r.
 Qed.
 
-Theorem state_keeps_spec W i upper level v : state_keeps pr span times Rt W i upper level = true -> (i < n)%nat -> observed W v -> on_side upper (worth level) (v (State i)).
+Theorem state_keeps_spec W i upper level v : state_keeps pr span times Rt W i upper level = true -> (i < n)%nat -> observed W v ->
+  on_side upper (worth level) (v (State i)).
 Proof.
   intros Test Hi (h & I%(proj1 (forallb_forall _ _) Test) & Shown)%observed_shown. exact (lies_on_side_spec _ _ _ _ _ I (shown_state _ _ _ Shown Hi) (has_worth _)).
 Qed.

@@ -32,6 +32,7 @@ Definition timed (phase : bool) (st : station) := Build_station st (if phase the
 Section Checks.
 Variables (pr : problem) (times : timetable).
 
+(** In phase, a step that begins at [c'] may follow one that ends at [c]. *)
 Definition continues (periods : nat) c c' := same_cursor c c' || (if horizon pr then false else is_turn_start periods c && is_turn_start 0 c').
 Definition is_one_flow := if segments times is [g] then if hops g is [] then true else false else false.
 Definition is_in_flow c := (index c =? 0)%nat && (made c =? 0)%nat.
@@ -47,6 +48,7 @@ Definition leads_on (Rt : route) (from : option Q) (c : cursor) (e : list face *
     if latest next is Some q' then if from is Some q then Qle_bool (q + offset_rise c (begins next)) q' else false else true
   else false.
 
+(** The step lies within a lap, its exits lead on, and it is over by the entry unless it is recurrent. *)
 Definition is_linked (Rt : route) (s : stop) :=
   (turn (begins s) <? route_periods Rt)%nat && forallb (leads_on Rt (latest s) (finishes_at s)) (station_exits s) &&
   (if onward s then true else if horizon pr then is_turn_start 1 (finishes_at s) else false) &&
@@ -79,7 +81,8 @@ Definition latest_offsets (entry : handover) (stations : list station) : list (o
   let first := exits_of entry [] in let count table e := changed (snd e) (fun '(k, q) => (S k, q)) table in
   let table := fold_left count (first ++ flat_map (fun st : station => station_exits st) stations) (map (fun _ => (0%nat, -65 # 1)%Q) stations) in
   let sources := map fst (filter (fun x => fst (snd x) =? 0)%nat (combine (seq 0 (length table)) table)) in
-  map (fun '(waiting, q) => require (waiting =? 0)%nat; Some q) (peel (length stations) stations (fold_left (pass_on stations 0 (turn_start 0)) first (sources, table))).
+  map (fun '(waiting, q) => require (waiting =? 0)%nat; Some q) (peel (length stations) stations (fold_left (pass_on stations 0 (turn_start 0)) first (sources,
+    table))).
 
 Definition guessed_route (pf : faces_proof) (stations : list station) : route :=
   let periods := faces_periods pf in let stops := map (fun x => Build_stop (fst x) (snd x)) (combine stations (latest_offsets (first_handover pf) stations)) in
@@ -119,9 +122,11 @@ Proof.
   { unfold Places.elapsed, is_turn_start. intros E ->. rewrite Nat.eqb_refl. apply orb_prop in Share as [P| ->]; [learn P; nra|].
     destruct (index c) as [|i]; [easy|]. destruct (nth_error (segments times) i) as [g'|] eqn:G'; [destruct (segment_facts _ _ _ table _ _ G'); nra|].
     apply nth_error_None in G'. rewrite (proj2 (nth_error_None _ _)) in G by lia. easy. }
-  enough (exact (share c) < 1 /\ elapsed c' <= (INR (turn c) + 1) * T /\ (is_turn_start (S (turn c)) c' = true \/ turn c' = turn c)) by (split; [unfold Places.elapsed; nra|easy]).
+  enough (exact (share c) < 1 /\ elapsed c' <= (INR (turn c) + 1) * T /\ (is_turn_start (S (turn c)) c' = true \/ turn c' = turn c)) by (split;
+    [unfold Places.elapsed; nra|easy]).
   clear Start. destruct (if is_positive _ then _ else _) eqn:Hop in H.
-  - destruct (is_zero_float to), (is_positive _); try easy. apply zero_float_spec in Share. injection H as _ <-. unfold Places.elapsed. cbn [turn index share]. rewrite Share. intuition lra.
+  - destruct (is_zero_float to), (is_positive _); try easy. apply zero_float_spec in Share. injection H as _ <-. unfold Places.elapsed. cbn [turn index share].
+    rewrite Share. intuition lra.
   - destruct (_ && _) eqn:E in H; [|easy]. apply andb_prop in E as [Long (_ & _ & One)%float_le_spec]. learn Long. rewrite exact_1 in One. split; [lra|].
     set (next := if negb _ then _ else _) in H. assert (c' = next) as -> by congruence. unfold next. clear H next.
     destruct (negb _); [|destruct (_ =? _)%nat]; unfold Places.elapsed; cbn [turn_start turn index share]; rewrite ?exact_0, ?S_INR, ?First; (split; [nra|auto]).

@@ -48,7 +48,8 @@ Definition cut_by_walls (l : list wall) i (X : iv) :=
 Lemma has_cut_by_walls l i X z : within_walls l z -> has X (z i) -> has (cut_by_walls l i X) (z i).
 Proof.
   intros W H. induction l as [|k l IH]; [easy|]. specialize (IH (fun k I => W k (or_intror I))). specialize (W k (in_eq _ _)). cbn [cut_by_walls fold_right].
-  fold (cut_by_walls l i X). destruct (Nat.eqb_spec (wall_state k) i) as [<-|]; [|easy]. destruct (is_high_wall k); simpl in W; enclose_as; [apply Rmin_left|apply Rmax_left]; lra.
+  fold (cut_by_walls l i X). destruct (Nat.eqb_spec (wall_state k) i) as [<-|]; [|easy].
+  destruct (is_high_wall k); simpl in W; enclose_as; [apply Rmin_left|apply Rmax_left]; lra.
 Qed.
 
 Definition slack_float (thick : bool) : f64 := if thick then thickness_float else 0.
@@ -60,7 +61,8 @@ Definition section_side (thick : bool) (P : polytope) i : iv :=
   else anything)%iv.
 Definition section_box n thick P := tab n (section_side thick P).
 
-Lemma has_section_side width thick P s z i : 0 <= s <= 1 -> (i < width)%nat -> in_section width P (exact (slack_float thick)) s z -> has (section_side thick P i) (z i).
+Lemma has_section_side width thick P s z i : 0 <= s <= 1 -> (i < width)%nat -> in_section width P (exact (slack_float thick)) s z ->
+  has (section_side thick P i) (z i).
 Proof.
   intros S Hi [W F]. apply has_cut_by_walls; [easy|]. destruct (nth_error _ _) as [[[j| |] a b]|] eqn:N; try apply has_anything.
   destruct (Nat.eqb_spec j i) as [->|]; [|apply has_anything]. apply nth_error_In in N.
@@ -72,7 +74,8 @@ Proof.
   pose proof (has_point thickness_float). eapply has_between.
   - apply has_add; [apply has_hull_l|apply has_hull_l]; enclose.
   - apply has_add; [apply has_hull_r|apply has_hull_r]; enclose.
-  - unfold ceiling. pose proof (Rmax_l (- course_at a s) (exact (high (- course_range a)))). pose proof (Rmax_l (course_at b s) (exact (high (course_range b)))). lra.
+  - unfold ceiling. pose proof (Rmax_l (- course_at a s) (exact (high (- course_range a)))).
+    pose proof (Rmax_l (course_at b s) (exact (high (course_range b)))). lra.
 Qed.
 
 (** A face that says no more than the box. *)
@@ -84,7 +87,8 @@ Definition are_behind s x (l : list affine) := forall A, In A l -> exists y, aff
 Lemma forms_behind first width slack l s x : within_faces width l (exact slack) s (drop first x) -> are_behind s x (map (face_form first width slack) l).
 Proof. intros H ? (f & <- & I%H)%in_map_iff. eexists. split; [apply face_form_spec|lra]. Qed.
 
-Lemma section_forms_spec first width thick P s x : in_section width P (exact (slack_float thick)) s (drop first x) -> are_behind s x (section_forms first width thick P).
+Lemma section_forms_spec first width thick P s x : in_section width P (exact (slack_float thick)) s (drop first x) ->
+  are_behind s x (section_forms first width thick P).
 Proof. intros [_ H]. apply forms_behind. now intros f [I%H _]%filter_In. Qed.
 
 Definition box_sides (l : list (expr * expr)) := map (fun r => hull (iworth (fst r)) (iworth (snd r))) l.
@@ -111,7 +115,8 @@ Record occasion := { occasion_shares : iv; occasion_from : iv; occasion_length :
 Definition whole_share := hull i0 i1.
 Definition during (pl : place) := Build_occasion whole_share (clock_start pl) (duration pl).
 Definition at_clock (clock : iv) := Build_occasion i0 clock i0.
-Definition is_timed (When : occasion) s clock := has (occasion_shares When) s /\ exists a h, has (occasion_from When) a /\ has (occasion_length When) h /\ clock = a + h * s.
+Definition is_timed (When : occasion) s clock := has (occasion_shares When) s /\ exists a h, has (occasion_from When) a /\ has (occasion_length When) h /\
+  clock = a + h * s.
 
 Lemma has_whole_share s : 0 <= s <= 1 -> has whole_share s.
 Proof. apply has_between; [apply has_hull_l|apply has_hull_r]; enclose. Qed.
@@ -134,7 +139,8 @@ Definition plain_spot s clock u (x p w : vec) :=
 Lemma plain_spot_reads s clock u x p w : reads (plain_legend u) (plain_spot s clock u x p w).
 Proof.
   split; try easy. intros j y N. assert (Hj : (j < length plain_axes)%nat) by (apply nth_error_Some; cbn in N; now rewrite N).
-  apply (nth_error_nth _ _ Time) in N as <-. unfold plain_legend, plain_axes, plain_spot, joint in *. cbn [key_axes spot_values spot_place]. rewrite !app_length, !tab_length in Hj.
+  apply (nth_error_nth _ _ Time) in N as <-. unfold plain_legend, plain_axes, plain_spot, joint in *. cbn [key_axes spot_values spot_place].
+  rewrite !app_length, !tab_length in Hj.
   destruct (Nat.ltb_spec j (n + m)); [rewrite app_nth1|rewrite app_nth2]; rewrite ?app_length, ?tab_length; try lia; [|now rewrite nth_tab by lia].
   destruct (Nat.ltb_spec j n); [rewrite app_nth1|rewrite app_nth2]; rewrite ?tab_length, ?nth_tab by lia; try easy. now apply trimmed_in.
 Qed.
@@ -179,13 +185,16 @@ Notation here := (plain_spot s clock u x p w).
 Theorem plain_region_spec When X forms rounds : is_timed When s clock -> length X = n -> in_sides_of X x -> are_behind s (spot_place here) forms ->
   (forall B, In B rounds -> in_round (spot_place here) B) -> in_region (plain_region When X forms rounds) here.
 Proof.
-  intros [Share Time] Len Box Forms Rounds. destruct Hw as [Ball Rest]. rewrite euclidean_norm in Ball. split; try easy; cbn [plain_region region_sides region_rounds].
+  intros [Share Time] Len Box Forms Rounds. destruct Hw as [Ball Rest]. rewrite euclidean_norm in Ball.
+  split; try easy; cbn [plain_region region_sides region_rounds].
   - cbn [plain_spot spot_place]. replace (n + m)%nat with (length (X ++ box_sides (unknowns pr))) by (unfold box_sides; now rewrite app_length, map_length, Len).
     rewrite <- Len. apply in_sides_joint; [now apply in_sides_joint, box_sides_spec|]. intros j Hj. eapply has_eq.
-    + apply in_sides_joint, Hj; [apply (in_sides_tab _ _ w)|apply box_sides_spec, Rest]. intros. apply (has_either_sign _ _ _ (has_worth _)). now apply (scaled_ball _ _ _ Ball).
+    + apply in_sides_joint, Hj; [apply (in_sides_tab _ _ w)|apply box_sides_spec, Rest]. intros. apply (has_either_sign _ _ _ (has_worth _)).
+      now apply (scaled_ball _ _ _ Ball).
     + rewrite tab_length. unfold joint. destruct (Nat.ltb_spec j nb); f_equal; lia.
   - intros B [|I]%in_app_or; [auto|]. unfold noise_rounds in I. destruct (1 <? nb)%nat; [destruct I as [<-|[]]|easy].
-    exists (fun _ => 0), (worth (ball_radius pr)). cbn [round_centre round_radius round_first]. split; [apply in_sides_tab; intros; apply has_0|]. split; [enclose|].
+    exists (fun _ => 0), (worth (ball_radius pr)). cbn [round_centre round_radius round_first]. split; [apply in_sides_tab; intros; apply has_0|].
+    split; [enclose|].
     rewrite tab_length, (norm2_ext _ _ w); [easy|]. intros i _. unfold vsub, drop. cbn [plain_spot spot_place]. unfold joint at 1.
     destruct (Nat.ltb_spec (n + m + i) (n + m)); [lia|]. rewrite Rminus_0_r. f_equal. lia.
 Qed.

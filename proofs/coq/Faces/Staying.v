@@ -45,10 +45,12 @@ Proof.
   eapply filter_imp; [intros ux; apply Rlt_le|]. apply (tends_lt _ (along g t)); [|lra]. apply (excess_tends width).
   - intros Q HQ%(share_tends (fun u => t < u)). revert HQ. unfold filtermap, F. now apply filter_imp.
   - intros j _. apply joint_tends. intros i Hi Q (d & D & HQ)%locally_iff. pose proof (cont_on_right _ a b t (proj1 (Solves i Hi)) Ht) as C.
-    assert (Near : at_right t (fun u => y t i - d < y u i < y t i + d)) by (apply (C (fun r => y t i - d < r < y t i + d)), locally_iff; now exists d). revert Near. unfold filtermap, F. apply filter_imp.
+    assert (Near : at_right t (fun u => y t i - d < y u i < y t i + d)) by (apply (C (fun r => y t i - d < r < y t i + d)), locally_iff; now exists d).
+    revert Near. unfold filtermap, F. apply filter_imp.
     intros u Near x Between. apply HQ. specialize (Between i). unfold Rmin, Rmax in Between. simpl. destruct Rle_dec; lra.
 Qed.
 
+(** Near each time, the walls hold by Grönwall's lemma. Within them, the faces hold. *)
 Theorem section_holds : in_section width P 0 0 (joint n (y a) p) -> forall t, a <= t <= b -> in_section width P 0 (s t) (joint n (y t) p).
 Proof.
   intros Start. apply real_induction.
@@ -56,7 +58,8 @@ Proof.
     apply (limit_le _ _ _ (cont_on_left _ a b t (along_continuous g) (conj L Hb))), (left_interval a); [easy|]. intros u Hu.
     refine (proj1 (section_as_faces n width P _ _ Below Wide) (Before u _) g I). lra.
   - intros t Ht [Walls Faces]. destruct (right_interval _ _ (thick_nearby t Ht Faces)) as (e0 & He & Near).
-    pose proof (Rmin_l e0 b). pose proof (Rmin_r e0 b). pose proof (Rmin_glb_lt e0 b t He (proj2 Ht)). set (e := Rmin e0 b) in *. pose proof thickness_positive as Eps.
+    pose proof (Rmin_l e0 b). pose proof (Rmin_r e0 b). pose proof (Rmin_glb_lt e0 b t He (proj2 Ht)). set (e := Rmin e0 b) in *.
+    pose proof thickness_positive as Eps.
     assert (Held : forall u, t <= u <= e -> within_walls (walls P) (y u)).
     { apply (walls_hold (walls P) wall_state (fun k => polarity (is_high_wall k)) (fun k => exact (wall_level k)) n (fun _ => True) f w); try easy.
       - apply (solves_sub _ _ Solves); lra.

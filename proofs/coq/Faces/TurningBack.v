@@ -24,6 +24,7 @@ Qed.
 (** The level, and a little beyond it. *)
 Definition just_beyond := let E := iworth level in let eps := point thickness_float in if upper then spanning E (E + eps) else spanning (E - eps) E.
 
+(** The step carries no solution through the level. *)
 Definition turns_back_in (known : list (list expr * bench)) (st : station) :=
   let side := section_side false (step_shape st) i in let K := plain_legend pr (inputs_held (site st)) in
   if hop (site st) is Some terms then let A := arena_of (jump_region pr st []) in
@@ -55,8 +56,10 @@ Proof using Hi. intros. rewrite <- (joint_state n x p) by easy. apply (has_secti
 
 Lemma flow_turns_back t : hop (site st) = None -> a <= t <= b -> inside (piece M V a y t).
 Proof.
-  intros Flow Ht. pose proof (checked_flow _ _ _ _ Checked Flow) as Held. pose proof (flow_stays pr span V allowed st a b j j' y Spans Travels Flow Held Start) as Stays.
-  destruct (Spans) as [_ Kind]. unfold turns_back_in in Turns. rewrite Flow in Kind, Turns. destruct Kind as (Long & _ & _ & Jumped & _). rewrite bench_for_spec in Turns.
+  intros Flow Ht. pose proof (checked_flow _ _ _ _ Checked Flow) as Held.
+  pose proof (flow_stays pr span V allowed st a b j j' y Spans Travels Flow Held Start) as Stays.
+  destruct (Spans) as [_ Kind]. unfold turns_back_in in Turns. rewrite Flow in Kind, Turns. destruct Kind as (Long & _ & _ & Jumped & _).
+  rewrite bench_for_spec in Turns.
   apply orb_prop in Turns as [Clear|Test]; [exact (lies_on_side_spec _ _ _ _ _ Clear (side_holds _ _ (share_at_bounds a b t Long Ht) (Stays t Ht)) (has_worth _))|].
   destruct (step_flows pr span V st a b j j' y Spans Travels Flow i Hi) as [Continuous Rate].
   enough (polarity upper * (piece M V a y t i - worth level) <= 0) by (destruct upper; simpl in *; lra).
@@ -64,7 +67,8 @@ Proof.
   - intros _ _. split; [now apply cont_on_scal, cont_on_minus, cont_on_const|]. unfold piece. destruct Rle_dec; [|lra]. rewrite <- (staged_late _ _ _ _ _ Jumped).
     destruct upper; cbn [on_side polarity] in *; lra.
   - intros u _ Hu _ Thin%(fun f => f tt (in_eq _ _)) Past. eexists. split; [apply rderiv_scal, rderiv_minus, rderiv_const; now apply Rate|].
-    destruct (flow_spot pr span V allowed st a b j j' Spans Flow Held u _ Hu (section_thick _ _ _ _ (Stays u ltac:(lra)))) as (Reads & Inside & _ & Valid & _ & Field).
+    destruct (flow_spot pr span V allowed st a b j j' Spans Flow Held u _ Hu (section_thick _ _ _ _ (Stays u ltac:(lra))))
+      as (Reads & Inside & _ & Valid & _ & Field).
     cbn [field plant]. rewrite Rminus_0_r, Field by easy. apply (turns_at_spec _ _ _ _ _ _ _ _ Test); try easy; [now rewrite map_length|].
     unfold spot_in, just_beyond. rewrite plain_state by easy. unfold thickness in Thin. destruct upper; cbn [polarity] in *; (eapply has_spanning; [enclose..|lra]).
 Qed.
@@ -77,9 +81,11 @@ Proof.
     pose proof (jump_spot pr span V allowed st a [] x (kick_at V a j) Clock ltac:(apply allowed) Start ltac:(easy)) as Inside.
     pose proof (plain_spot_reads pr 0 (modulo a (turn_time M)) (inputs_held (site st)) x p (kick_at V a j)) as Reads.
     apply orb_prop in Turns as [Test|Test]; [|exact (stays_on_side_spec _ _ _ _ _ _ _ Test Reads Inside (has_worth _))].
-    pose proof (fun k Hk => move_term_spec _ 0 _ k (proj1 (is_tame_in_spec _ _ _ _ _ Defined Reads Inside) k Hk)) as Move. assert (Listed : (i < length terms)%nat) by lia.
+    pose proof (fun k Hk => move_term_spec _ 0 _ k (proj1 (is_tame_in_spec _ _ _ _ _ Defined Reads Inside) k Hk)) as Move.
+    assert (Listed : (i < length terms)%nat) by lia.
     apply (fun T => turns_at_spec _ _ _ _ _ _ _ _ T Reads Inside) in Test; rewrite ?tab_length; try easy.
-    + unfold outputs_at in Test. rewrite nth_tab, (proj2 (Move i Listed)) in Test by easy. cbn [plain_spot spot_values Nat.add] in Test. unfold scene_at. cbn [order machine_of].
+    + unfold outputs_at in Test. rewrite nth_tab, (proj2 (Move i Listed)) in Test by easy. cbn [plain_spot spot_values Nat.add] in Test. unfold scene_at.
+      cbn [order machine_of].
       change (environment _ _ _ _ _ (State i)) with (trimmed n x i) in Test. rewrite trimmed_in in Test by lia. destruct upper; cbn [on_side polarity] in *; lra.
     + intros k. rewrite tab_length. intros Hk. unfold term_at. rewrite nth_tab by easy. now apply Move.
     + rewrite plain_state by lia. apply (side_holds 0); easy || lra.
@@ -91,11 +97,14 @@ End Step.
 Variable Rt : route.
 Hypotheses (checked : is_checked_route pr span times Rt) (framed : is_framed pr (worth span)) (Turns : always_turns_back pr times Rt i upper level = true).
 
-Lemma path_turns_back y t k : is_path pr span V y -> 0 <= t -> (horizon pr <> None -> t < turn_time M \/ t = turn_time M /\ k = 0%nat) -> inside (staged M V t (y t) k).
+Lemma path_turns_back y t k : is_path pr span V y -> 0 <= t -> (horizon pr <> None -> t < turn_time M \/ t = turn_time M /\ k = 0%nat) ->
+  inside (staged M V t (y t) k).
 Proof.
   intros Path T0 Before. destruct (andb_prop _ _ Turns) as [Starts All]. cbv zeta in All. rewrite forallb_forall in All.
-  assert (Step := fun s o (Visit : visits pr span Rt V y s o) Now => let '{| visit_listed := Listed; visit_offset := Offset; visit_travels := Travels; visit_within := Within |} := Visit in
-    step_turns_back _ _ _ _ _ _ y (stop_spans _ _ _ _ checked s o Listed Offset) Travels (proj2 (proj2 (proj2 (proj2 (stop_facts _ _ _ _ checked s Listed))))) Within Now (All s Listed)).
+  assert (Step := fun s o (Visit : visits pr span Rt V y s o) Now => let '{| visit_listed := Listed; visit_offset := Offset; visit_travels := Travels;
+    visit_within := Within |} := Visit in
+    step_turns_back _ _ _ _ _ _ y (stop_spans _ _ _ _ checked s o Listed Offset) Travels (proj2 (proj2 (proj2 (proj2 (stop_facts _ _ _ _ checked s Listed)))))
+      Within Now (All s Listed)).
   destruct (visit_or_end _ _ _ _ checked V allowed y Path (fun t k => inside (staged M V t (y t) k)) t k) as (s & o & Visit & Now & [Moment|[Last Over]]); try easy.
   - exact (starts_on_side_spec _ _ _ _ _ Starts (proj2 Path) Hi).
   - intros s o Visit Now. now apply Step.

@@ -8,8 +8,9 @@ Fixpoint first_flaw {A} (flaw : A -> option string) (l : list A) := if l is x ::
 Lemma no_first_flaw {A} flaw (l : list A) x : first_flaw flaw l = None -> In x l -> flaw x = None.
 Proof. induction l as [|y l IH]; [easy|]. simpl. destruct (flaw y) eqn:E; [easy|]. intros H [<-|]; auto. Qed.
 
+(** Sections 4 and 5 of the rule. *)
 Definition flaw_in_route pr times (Rt : route) : option string :=
-  ensure is_well_routed pr times Rt or_else "a step does not begin where the one before it ends";
+  ensure is_well_routed pr times Rt or_else "the steps do not follow one another in time, or they stop too soon";
   ensure enters_well pr (route_steps Rt) (route_entry Rt) or_else "the initial set is not shown to be within the first steps";
   let known := field_benches pr times in let steps := route_steps Rt in
   first_flaw (fun s : stop => flaw_in_station pr steps known (timed (in_phase Rt) s)) (stops Rt).
@@ -37,7 +38,8 @@ Let T_positive := turn_positive _ _ _ table.
 Lemma route_facts : (0 < periods)%nat /\ (horizon pr <> None -> in_phase Rt = true /\ periods = 1%nat) /\ (in_phase Rt = false -> is_one_flow times = true) /\
   (forall e, In e (exits_of (route_entry Rt) []) -> leads_on pr Rt (Some 0%Q) (turn_start 0) e = true) /\ enters_well pr (route_steps Rt) (route_entry Rt) = true.
 Proof.
-  pose proof (route_flawless _ _ _ _ checked) as H. unfold flaw_in_route in H. destruct (is_well_routed _ _ _) eqn:Routed; [|easy]. destruct (enters_well _ _ _); [|easy].
+  pose proof (route_flawless _ _ _ _ checked) as H. unfold flaw_in_route in H. destruct (is_well_routed _ _ _) eqn:Routed; [|easy].
+  destruct (enters_well _ _ _); [|easy].
   apply andb_prop in Routed as [[[?%Nat.ltb_lt Kind]%andb_prop Entry]%andb_prop _]. rewrite forallb_forall in Entry. split; [easy|].
   destruct (horizon pr); [apply andb_prop in Kind as [-> ?%Nat.eqb_eq]; easy|]. split; [easy|]. split; [intros E; now rewrite E in Kind|easy].
 Qed.
@@ -76,13 +78,15 @@ Lemma leads_on_spec from c e o : leads_on pr Rt from c e = true -> is_offset o -
   (forall q', latest next = Some q' -> exists q, from = Some q /\ o' - Q2R q' <= o - Q2R q) /\
   (in_phase Rt = true -> continues pr periods c (begins next) = true /\ o' + INR (turn (begins next)) = o + INR (turn c)).
 Proof.
-  unfold leads_on. destruct (nth_error _ _) as [next|]; [|easy]. intros [Link Late]%andb_prop Offset. exists next, (o + Q2R (offset_rise c (begins next))). split; [easy|].
+  unfold leads_on. destruct (nth_error _ _) as [next|]; [|easy]. intros [Link Late]%andb_prop Offset. exists next, (o + Q2R (offset_rise c (begins next))).
+  split; [easy|].
   assert (forall q', latest next = Some q' -> exists q, from = Some q /\ o + Q2R (offset_rise c (begins next)) - Q2R q' <= o - Q2R q).
   { intros q' E. rewrite E in Late. destruct from as [q|]; [|easy]. exists q. apply Qle_bool_iff, Qle_Rle in Late. rewrite Q2R_plus in Late. split; [easy|lra]. }
   destruct route_facts as (_ & _ & One & _). unfold is_offset, time_of in *. destruct (in_phase Rt).
   - destruct (Offset eq_refl) as (l & O & First). rewrite Link. apply orb_prop in Link as [(E & E' & Turn & Z)%(same_cursor_spec M edge)|Wrap].
     + rewrite Z, Rplus_0_r, E, Turn in *. eauto 8.
-    + destruct (horizon pr); [easy|]. apply andb_prop in Wrap as [(A & B & C & D)%(turn_start_facts _ _ _ table) (A' & B' & C' & D')%(turn_start_facts _ _ _ table)].
+    + destruct (horizon pr); [easy|]. apply andb_prop in Wrap as [(A & B & C & D)%(turn_start_facts _ _ _ table)
+        (A' & B' & C' & D')%(turn_start_facts _ _ _ table)].
       rewrite offset_rise_value, A, B, C, D, A', B', C', D' in *. change (INR 0) with 0 in *. split; [ring|]. split; [easy|].
       split; [exists (S l); split; [rewrite O, !mult_INR, S_INR; ring|easy]|]. split; [easy|]. split; [easy|ring].
   - apply andb_prop in Link as [[A ->]%(one_flow_elapsed _ _ _ table (One eq_refl)) [B ->]%(one_flow_elapsed _ _ _ table (One eq_refl))].
@@ -92,7 +96,8 @@ Qed.
 Lemma amid_times (s : stop) o t k : In s (stops Rt) -> is_offset o -> is_amid s o t k ->
   time_of o (begins s) <= t <= time_of o (finishes_at s) /\ t < (o + INR (S (turn (begins s)))) * T /\ t < (o + Q2R (turns_to_end times s)) * T.
 Proof.
-  intros I Offset Moment. destruct (stop_spans s o I Offset) as [_ Kind], (placed_within _ _ _ table s (placed s I)) as (Begins & Ends & _). unfold is_amid in Moment.
+  intros I Offset Moment. destruct (stop_spans s o I Offset) as [_ Kind], (placed_within _ _ _ table s (placed s I)) as (Begins & Ends & _).
+  unfold is_amid in Moment.
   replace (hop _) with (hop (site s)) in Kind by now destruct (in_phase Rt). unfold turns_to_end.
   assert (Ht : time_of o (begins s) <= t /\ (t < time_of o (finishes_at s) \/ t = time_of o (begins s) /\ t = time_of o (finishes_at s) /\ hop (site s) <> None)).
   { destruct (hop (site s)); [destruct Kind as (E & E' & _); rewrite E, E' in *; destruct (jump_moment _ _ _ _ Moment) as [-> _]; split; [lra|now right]|].
@@ -112,7 +117,8 @@ Definition is_within (s : face_step) (y : R -> vec) o c := let t := time_of o c 
 
 Lemma handed_stop exits z : is_handed pr (route_steps Rt) exits z ->
   exists e (next : stop), In e exits /\ nth_error (stops Rt) (snd e) = Some next /\ in_section width (step_shape next) 0 0 z.
-Proof. intros (e & next & I & N & H). unfold route_steps in N. rewrite nth_error_map in N. destruct (nth_error _ _) as [s|] eqn:E; [|easy]. injection N as <-. now exists e, s. Qed.
+Proof. intros (e & next & I & N & H). unfold route_steps in N. rewrite nth_error_map in N. destruct (nth_error _ _) as [s|] eqn:E; [|easy]. injection N as <-.
+  now exists e, s. Qed.
 
 Variable y : R -> vec.
 
@@ -153,16 +159,20 @@ Definition goes_on exits o c (next : stop) o' := visits next o' /\ (exists e : l
   time_of o' (begins next) = time_of o c /\ made (begins next) = made c /\
   (in_phase Rt = true -> continues pr periods c (begins next) = true /\ o' + INR (turn (begins next)) = o + INR (turn c)).
 
-Lemma exit_taken exits from o c : (forall e, In e exits -> leads_on pr Rt from c e = true) -> is_offset o -> (forall q, from = Some q -> o <= Q2R q) -> let t := time_of o c in
+Lemma exit_taken exits from o c : (forall e, In e exits -> leads_on pr Rt from c e = true) -> is_offset o -> (forall q, from = Some q -> o <= Q2R q) -> let t :=
+  time_of o c in
   travels M V t y -> is_handed pr (route_steps Rt) exits (joint n (staged M V t (y t) (made c)) p) ->
   exists next o', goes_on exits o c next o' /\ (from = None -> latest next = None).
 Proof.
-  intros Leads Offset Late t Travels (e & next & I & N & Section)%handed_stop. destruct (leads_on_spec _ _ _ o (Leads e I) Offset) as (next' & o' & N' & At & Made & ? & Later & ?).
+  intros Leads Offset Late t Travels (e & next & I & N & Section)%handed_stop.
+  destruct (leads_on_spec _ _ _ o (Leads e I) Offset) as (next' & o' & N' & At & Made & ? & Later & ?).
   rewrite N in N'. injection N' as <-. exists next, o'. split; [|intros ->; destruct (latest next); [now destruct (Later _ eq_refl) as (? & ? & _)|easy]].
   split; [|eauto 6]. split; unfold is_within; rewrite ?At, ?Made; eauto using nth_error_In. intros q' (q & ?%Late & ?)%Later. lra.
 Qed.
 
-Theorem visit_onward s o : visits s o -> onward s <> None -> exists next o', goes_on (station_exits s) o (finishes_at s) next o' /\ (latest s = None -> latest next = None).
+(** A visit leads to another. After a recurrent step comes a recurrent one. *)
+Theorem visit_onward s o : visits s o -> onward s <> None -> exists next o', goes_on (station_exits s) o (finishes_at s) next o' /\ (latest s = None ->
+  latest next = None).
 Proof.
   intros [I Offset Travels Late Within] Goes. destruct (stop_facts s I) as (_ & Leads & _ & _ & Flawless). apply exit_taken; try easy.
   - now apply (travels_later _ _ _ _ _ Travels), visit_order.
@@ -182,7 +192,8 @@ Proof.
   - now apply enters_well_spec, path.
 Qed.
 
-Lemma shortest_flow : exists d, 0 < d /\ forall s : stop, In s (stops Rt) -> elapsed (begins s) < elapsed (finishes_at s) -> elapsed (begins s) + d <= elapsed (finishes_at s).
+Lemma shortest_flow : exists d, 0 < d /\ forall s : stop, In s (stops Rt) -> elapsed (begins s) < elapsed (finishes_at s) ->
+  elapsed (begins s) + d <= elapsed (finishes_at s).
 Proof.
   induction (stops Rt) as [|s l (d & D & H)] in |- *; [exists 1; split; [lra|easy]|]. set (h := elapsed (finishes_at s) - elapsed (begins s)).
   destruct (Rlt_dec 0 h), (Rlt_dec h d); [exists h|exists d..]; (split; [easy|]); intros s' [<-|I] Long; try specialize (H s' I Long); unfold h in *; lra.
@@ -195,7 +206,8 @@ Theorem visit_or_end (Kept : R -> nat -> Prop) t k : Kept 0 0%nat ->
   0 <= t -> exists s o, visits s o /\ Kept (time_of o (begins s)) (made (begins s)) /\
   (is_amid s o t k \/ onward s = None /\ time_of o (finishes_at s) <= t).
 Proof.
-  intros First Passes T0. destruct shortest_flow as (d & D & Long), first_visit as (s & o & Visit & _ & At & Made & _), (laps_unbounded d (t + 1) D) as [N HN]. rewrite origin_time in At.
+  intros First Passes T0. destruct shortest_flow as (d & D & Long), first_visit as (s & o & Visit & _ & At & Made & _), (laps_unbounded d (t + 1) D) as [N HN].
+  rewrite origin_time in At.
   assert (Reached : reached (time_of o (begins s)) (made (begins s)) t k) by (rewrite At, Made; destruct T0; [now left|right; split; [easy|apply Nat.le_0_l]]).
   assert (Near : t < time_of o (begins s) + INR N * d) by lra. assert (Now : Kept (time_of o (begins s)) (made (begins s))) by now rewrite At, Made.
   clear At Made HN. revert s o Visit Now Reached Near.
@@ -204,7 +216,8 @@ Proof.
   induction left as [left IH'] using lt_wf_ind. intros s o -> Visit Now Reached Near.
   destruct (classic (reached (time_of o (finishes_at s)) (made (finishes_at s)) t k)) as [Over|]; [|exists s, o; do 2 (split; [easy|]); now left].
   destruct (onward s) eqn:Goes; [|exists s, o; do 2 (split; [easy|]); right; split; [easy|unfold reached in Over; lra]].
-  destruct (visit_onward s o Visit) as (next & o' & (Next & _ & At & Made & _) & _); [now rewrite Goes|]. apply (Passes s o Visit) in Now. rewrite <- At, <- Made in Over, Now.
+  destruct (visit_onward s o Visit) as (next & o' & (Next & _ & At & Made & _) & _); [now rewrite Goes|]. apply (Passes s o Visit) in Now.
+  rewrite <- At, <- Made in Over, Now.
   destruct Visit as [I Offset _ _ _], (stop_spans s o I Offset) as [_ Kind]. destruct (hop _).
   - destruct Kind as (E & E' & _ & _ & Jump). assert (made (begins s) < length (leaps_at M (time_of o (begins s))))%nat by (apply nth_error_Some; now rewrite Jump).
     refine (IH' _ _ next o' eq_refl Next Now Over _); rewrite At, E; [lia|easy].
@@ -213,7 +226,8 @@ Qed.
 
 Lemma horizon_offset s o : visits s o -> horizon pr <> None -> o = 0 /\ turn (begins s) = 0%nat.
 Proof.
-  intros [I Offset _ _ _] H. destruct route_facts as (_ & [Phase One]%(fun f => f H) & _), (Offset Phase) as (l & -> & L), (stop_facts s I) as [? _]. rewrite (L H). split; [easy|lia].
+  intros [I Offset _ _ _] H. destruct route_facts as (_ & [Phase One]%(fun f => f H) & _), (Offset Phase) as (l & -> & L), (stop_facts s I) as [? _].
+  rewrite (L H). split; [easy|lia].
 Qed.
 
 Lemma last_visit_ends s o : visits s o -> onward s = None -> horizon pr <> None /\ time_of o (finishes_at s) = T /\ made (finishes_at s) = 0%nat.
@@ -222,21 +236,25 @@ Proof.
   destruct (horizon_offset s o Visit H) as [-> _]. unfold time_of. rewrite E. simpl INR. intuition ring.
 Qed.
 
+(** Each moment before the horizon belongs to a step that the path visits. *)
 Theorem always_visiting t k : 0 <= t -> (horizon pr <> None -> t < T) -> exists s o, visits s o /\ is_amid s o t k.
 Proof.
-  intros T0 Before. destruct (visit_or_end (fun _ _ => True) t k) as (s & o & Visit & _ & [|[Last Over]]); eauto. destruct (last_visit_ends s o Visit Last) as (?%Before & ? & _). lra.
+  intros T0 Before. destruct (visit_or_end (fun _ _ => True) t k) as (s & o & Visit & _ & [|[Last Over]]); eauto.
+  destruct (last_visit_ends s o Visit Last) as (?%Before & ? & _). lra.
 Qed.
 
 Theorem last_visit : horizon pr <> None -> exists s o, visits s o /\ onward s = None.
 Proof.
-  intros H. destruct (visit_or_end (fun _ _ => True) T 0) as (s & o & Visit & _ & [Moment|[? _]]); [easy|easy|lra| |eauto]. destruct (horizon_offset s o Visit H) as [O Turn], Visit as [I Offset _ _ _].
+  intros H. destruct (visit_or_end (fun _ _ => True) T 0) as (s & o & Visit & _ & [Moment|[? _]]); [easy|easy|lra| |eauto].
+  destruct (horizon_offset s o Visit H) as [O Turn], Visit as [I Offset _ _ _].
   destruct (amid_times s o _ _ I Offset Moment) as (_ & Early & _). rewrite O, Turn in Early. simpl INR in Early. lra.
 Qed.
 
 (** From the entry on, only recurrent steps are visited. *)
 Theorem late_is_recurrent s o t k : visits s o -> is_amid s o t k -> INR (N.to_nat (route_laps Rt) * periods) * T <= t -> latest s = None.
 Proof.
-  intros [I Offset _ Late _] Moment Entry. destruct (latest s) as [q|] eqn:E; [|easy]. destruct (amid_times s o t k I Offset Moment) as (_ & _ & Early), (stop_facts s I) as (_ & _ & _ & Laps & _).
+  intros [I Offset _ Late _] Moment Entry. destruct (latest s) as [q|] eqn:E; [|easy].
+  destruct (amid_times s o t k I Offset Moment) as (_ & _ & Early), (stop_facts s I) as (_ & _ & _ & Laps & _).
   specialize (Late q eq_refl). specialize (Laps q E). nra.
 Qed.
 
@@ -246,9 +264,11 @@ Theorem turn_visit J : in_phase Rt = true -> horizon pr = None -> exists s l, vi
 Proof.
   intros Phase Endless. destruct (always_visiting (INR J * T) 0) as (s & o & Visit & Moment); [pose proof (pos_INR J); nra|easy|].
   destruct (Visit) as [I Offset _ _ _], (Offset Phase) as (l & -> & _). exists s, l. do 2 (split; [easy|]).
-  destruct (amid_times s _ _ _ I Offset Moment) as ([From _] & To & _), (placed_within _ _ _ table s (placed s I)) as ([Begins _] & _ & _ & Start). unfold time_of in From.
+  destruct (amid_times s _ _ _ I Offset Moment) as ([From _] & To & _), (placed_within _ _ _ table s (placed s I)) as ([Begins _] & _ & _ & Start).
+  unfold time_of in From.
   assert (E : J = (l * periods + turn (begins s))%nat).
   { apply Nat.le_antisymm; [apply Nat.lt_succ_r, INR_lt; rewrite <- Nat.add_succ_r|apply INR_le]; rewrite plus_INR; nra. }
-  split; [easy|]. destruct Moment as [Reached _]. unfold reached, time_of in Reached. rewrite E, plus_INR in *. apply Start; [lra|]. destruct Reached as [|[]]; [lra|lia].
+  split; [easy|]. destruct Moment as [Reached _]. unfold reached, time_of in Reached. rewrite E, plus_INR in *. apply Start; [lra|].
+  destruct Reached as [|[]]; [lra|lia].
 Qed.
 End Visits.
