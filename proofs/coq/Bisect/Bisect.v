@@ -1,4 +1,6 @@
-(** Bounds on a quantity over a region. *)
+(** Bounds on a quantity over a region, by branch and bound. This is all that the rest of the checker sees of it.
+
+    The bounds are on the values of Coq's total functions. That a term is defined is shown apart, with [passes_everywhere]. *)
 
 From Tubecert Require Export Regions.
 From Tubecert Require Import Strategy.
@@ -17,7 +19,7 @@ Definition guides_of (faces : list (positive * affine)) := map (fun a => guide_o
 Definition arena_of (G : region) : arena :=
   let box := map bracket_of (region_shares G :: region_sides G) in let faces := numbered 1 (region_faces G) in let near := relax box (guides_of faces) in
   {| arena_box := box; arena_timer := timer_of G; arena_fences := with_faces faces {| face_rows := PositiveMap.empty _; balls := region_rounds G |};
-     arena_next := Pos.of_succ_nat (length faces); arena_guides := map fst near; arena_rows := map (fun a => relaxed_row (snd a)) near |}.
+     arena_next := Pos.of_succ_nat (length faces); arena_guides := map fst near; arena_rows := rows_of near |}.
 
 (** The part of an arena that a question is about: where the [further] functions are at most 0 too, and where a coordinate lies in a [slice]. *)
 Record locus := { further : list affine; slice : option (nat * iv) }.
@@ -36,6 +38,8 @@ Fixpoint sliced (j : nat) (Y : bracket) (box : list bracket) : option (list brac
   | X :: box, S j => do box <- sliced j Y box; Some (X :: box)
   end.
 
+Fixpoint float_of_positive (k : positive) : f64 := match k with xH => 1 | xO k => 2 * float_of_positive k | xI k => 2 * float_of_positive k + 1 end.
+
 (** A level that the value is shown not to exceed. It is [start] or higher. *)
 Definition search (boxes : positive) (A : arena) (L : locus) (brief : list bracket -> brief) plain expand (start : f64) : option f64 :=
   require is_number start;
@@ -45,7 +49,7 @@ Definition search (boxes : positive) (A : arena) (L : locus) (brief : list brack
   else Some start.
 
 Definition bound_of boxes (P : compiled) A L (Q : question) (spare : option f64) :=
-  search boxes A L (fun box => brief_for Q spare box (balls (arena_fences A))) (plain_on P (arena_timer A) Q) (expansion P (arena_timer A) Q).
+  search boxes A L (brief_for Q spare (balls (arena_fences A))) (plain_on P (arena_timer A) Q) (expansion P (arena_timer A) Q).
 
 (** The plain enclosure on the region's box. *)
 Definition plain_range (P : compiled) (A : arena) (Q : quantity) : iv := interval_of (plain_on P (arena_timer A) (question_of P Q) (arena_box A)).
@@ -66,9 +70,10 @@ Definition variables_in (K : legend) (inputs : variable -> iv) (clock : timer) (
 (** Whether the region is covered by boxes that pass [test]. *)
 Definition passes_everywhere (boxes : positive) (K : legend) (A : arena) (test : (variable -> iv) -> bool) : bool :=
   let inputs := input_ranges (key_inputs K) in
-  let brief box := {| tolerance := None; glances := true; first_box := box; curved := map (fun _ => true) box; switching := []; rounds_in := balls (arena_fences A) |} in
   let plain box := if test (variables_in K inputs (arena_timer A) box) then Nought else Boundless in
-  if search boxes A all_over brief plain (fun _ _ => [[Boundless]]) 0 is Some top then float_le top 0 else false.
+  if search boxes A all_over (blind_brief (balls (arena_fences A))) plain (fun _ _ => [[Boundless]]) 0 is Some top then float_le top 0 else false.
+
+(** * What the answers mean *)
 
 Lemma with_faces_spec F p k faces : is_fenced F p -> (forall A, In A faces -> exists y, affine_takes (spot_share p) (spot_place p) A y /\ y <= 0) ->
   is_fenced (with_faces (numbered k faces) F) p.

@@ -51,6 +51,8 @@ Definition relax (box : list bracket) (guides : list guide) : list (guide * rela
   fold_right (fun g kept => let r := relaxing m reach g (guide_weights g) sides [] 0 0 0 0 0 0 0 in
     if spare r <? swing r + loss (relaxed_row r) then (g, r) :: kept else kept) [] guides.
 
+Definition rows_of (l : list (guide * relaxed)) := map (fun a => relaxed_row (snd a)) l.
+
 Definition inequality_in (box : list bracket) (a : list f64) (b : f64) (turn : list f64) (c : option constraint) :=
   {| normal := a; limit := b; loss := 0; turning _ := turn; source := c;
      scale := 1 / (float_sum (map2 (fun a X => fabs a * (half_width X + 0x1p-36 * fabs (blow X))) a box) + 0x1p-400) |}.
@@ -70,6 +72,7 @@ Definition put_furthest (direction : list f64) (B : round) (z : list f64) :=
 
 Definition outwards (z : list f64) (B : round) := stepped (-1) (repeat 0 (S (round_first B)) ++ map middle (round_centre B)) z.
 
+Definition is_level (a : inequality * active) := if source (fst a) then false else true.
 Definition weight_of (a : inequality * active) := dual (snd a) * scale (fst a).
 Definition losses (l : list (inequality * active)) := fold_left (fun sum a => sum + weight_of a * loss (fst a)) l 0.
 
@@ -79,7 +82,7 @@ Definition blend_of (box : list bracket) (turn : list f64) (l : list (inequality
   let S := hd Nought box in let m := bmiddle S in
   let turn := if 0 <? bwidth S then fold_left (fun sum a => stepped (- weight_of a) (turning (fst a) tt) sum) l (stepped 1 turn (map (fun _ => 0) box)) else [] in
   let growth a := less_dot 0 turn (edge (snd a)) / dual (snd a) in
-  let (share, common) := if find (fun a => if source (fst a) then false else true) l is Some a then (weight_of a, growth a) else (1, 0) in
+  let (share, common) := if find is_level l is Some a then (weight_of a, growth a) else (1, 0) in
   let most := 0x1.fffp0 / bwidth S in
   flat_map (fun a => if source (fst a) is Some c then
     let w := weight_of a / share in let b := w * float_max (- most) (float_min (growth a - common) most) in [(c, (w - b * m, b))] else []) l.

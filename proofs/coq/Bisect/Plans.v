@@ -17,18 +17,21 @@ Record tally := { level : f64; boxes_left : f64 }.
 Inductive plan :=
 | GiveUp
 (** Settles the box if the plain range is below the level. *)
-| Glance (next : bracket -> plan)
+| Glance (next : unit -> plan)
 (** Narrows the box by a blend of constraints. *)
 | Trim (by_what : blend) (next : list bracket -> plan)
 (** Expands the value about a centre, for the moves that follow. *)
 | Expand (centre : list f64) (next : moving -> plan)
-(** Narrows the box by the expansion and a blend. [next] also learns their row, and by how much the value may exceed the level. *)
-| Press (by_what : blend) (next : list bracket -> row -> f64 -> plan)
+(** Narrows the box by the expansion and a blend. [next] also learns their row. *)
+| Press (by_what : blend) (next : list bracket -> row -> plan)
+(** Raises the level, if that is lower. *)
 | Raise (to : f64) (next : plan)
 (** Raises the level to the lesser of the plain range and the bound that [Press] finds. *)
 | Concede (by_what : blend)
+(** Follows a plan on each half. [spent] boxes come off the tally. *)
 | Halve (side : nat) (cut : f64) (upper_first : bool) (spent : f64) (next : tally -> list bracket -> plan).
 
+(** The faces and the balls of a region. *)
 Record fences := { face_rows : PositiveMap.t moving; balls : list round }.
 
 Definition constraint_rows (F : fences) c : moving :=
@@ -75,11 +78,11 @@ Definition pressed (t : tally) (model : moving) centre l box := squeezed F l (mo
 Fixpoint follow (m : plan) (t : tally) (box : list bracket) (centre : list f64) (model : moving) : option tally :=
   match m with
   | GiveUp => None
-  | Glance next => let X := plain box in if is_below X t then Some t else follow (next X) t box centre model
+  | Glance next => if is_below (plain box) t then Some t else follow (next tt) t box centre model
   | Trim l next => let '(box, _, X) := squeezed F l [] (map bmiddle box) box in if is_above 0 X then Some t else follow (next box) t box centre model
   | Expand centre next => let model := expand box centre in follow (next model) t box centre model
   | Press l next =>
-      let '(box, V, X) := pressed t model centre l box in if is_above 0 X then Some t else follow (next box V (- blow X)%float) t box centre model
+      let '(box, V, X) := pressed t model centre l box in if is_above 0 X then Some t else follow (next box V) t box centre model
   | Raise to next => follow next (raised t to) box centre model
   | Concede l =>
       let X := plain box in let Y := bminus (bpoint (level t)) (snd (pressed t model centre l box)) in
@@ -179,7 +182,7 @@ Proof.
     destruct (is_above _ _) eqn:T; [apply positive_bracket with (2 := X) in T; lra|eauto].
   - eauto.
   - destruct (Rle_dec y (exact (level t))); [lra|]. destruct (pressed_spec t _ _ l _ Box Model) as (g & ? & X & Kept), (pressed _ _ _ _ _ _) as [[]].
-    destruct (is_above _ _) eqn:T; [apply positive_bracket with (2 := X) in T; lra|]. apply (IH _ _ _ _ _ _ _ _ E); try easy. apply Kept. lra.
+    destruct (is_above _ _) eqn:T; [apply positive_bracket with (2 := X) in T; lra|]. apply (IH _ _ _ _ _ _ _ E); try easy. apply Kept. lra.
   - apply (IH _ _ _ _ _ E); try easy. now apply raised_rises.
   - destruct (pressed_spec t _ _ l _ Box Model) as (g & ? & X & _). revert E. set (Z := if (_ <? _)%float then _ else _). destruct (is_below _ _) eqn:T; [|easy]. intros [= <-].
     assert (exists top, brackets Z top /\ y <= top) as (top & Top & ?); [|apply is_below_spec with (3 := Top) in T; easy || lra].
