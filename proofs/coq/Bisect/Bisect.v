@@ -9,7 +9,8 @@ Definition compiled := Quantities.compiled.
 Definition compile : legend -> list tm -> compiled := Quantities.compile.
 
 (** A region, made ready for many questions. *)
-Record arena := { arena_box : list bracket; arena_timer : timer; arena_fences : fences; arena_next : positive; arena_guides : list guide; arena_rows : list inequality }.
+Record arena := { arena_box : list bracket; arena_timer : timer; arena_fences : fences; arena_next : positive; arena_guides : list guide;
+  arena_rows : list inequality }.
 
 Fixpoint numbered (k : positive) (faces : list affine) := if faces is A :: faces then (k, A) :: numbered (Pos.succ k) faces else [].
 Definition with_faces (faces : list (positive * affine)) (F : fences) :=
@@ -51,7 +52,7 @@ Definition search (boxes : positive) (A : arena) (L : locus) (brief : list brack
 Definition bound_of boxes (P : compiled) A L (Q : question) (spare : option f64) :=
   search boxes A L (brief_for Q spare (balls (arena_fences A))) (plain_on P (arena_timer A) Q) (expansion P (arena_timer A) Q).
 
-(** The plain enclosure on the region's box. *)
+(** The plain enclosure on the region's box. It serves only to choose tolerances. *)
 Definition plain_range (P : compiled) (A : arena) (Q : quantity) : iv := interval_of (plain_on P (arena_timer A) (question_of P Q) (arena_box A)).
 
 (** Whether the quantity is shown to be at most [most], in so many boxes. *)
@@ -78,7 +79,8 @@ Definition passes_everywhere (boxes : positive) (K : legend) (A : arena) (test :
 Lemma with_faces_spec F p k faces : is_fenced F p -> (forall A, In A faces -> exists y, affine_takes (spot_share p) (spot_place p) A y /\ y <= 0) ->
   is_fenced (with_faces (numbered k faces) F) p.
 Proof.
-  intros [Old Balls] H. split; [|easy]. cbn [with_faces face_rows]. revert k. induction faces as [|A faces IH]; intros k j M; [apply Old|]. cbn [numbered fold_right fst snd].
+  intros [Old Balls] H. split; [|easy]. cbn [with_faces face_rows]. revert k. induction faces as [|A faces IH]; intros k j M; [apply Old|].
+  cbn [numbered fold_right fst snd].
   destruct (Pos.eq_dec j k) as [->|]; [rewrite PositiveMap.gss|rewrite PositiveMap.gso by easy; apply IH; auto using in_cons].
   intros [= <-]. destruct (H A (in_eq _ _)) as (y & ?%moves_affine & ?). now exists y.
 Qed.
@@ -103,7 +105,8 @@ Proof.
   intros E Inside [Further Slice] Plain Expand. unfold search in E. destruct (is_number start) eqn:Fin; [|easy]. pose proof (arena_box_spec _ _ Inside) as Box.
   set (part := if slice L is Some _ then _ else _) in E. assert (exists box, part = Some box /\ boxed box (entries p)) as (box & Part & ?).
   { unfold part. destruct (slice L) as [[j Y]|]; [now apply sliced_spec, brackets_of, Slice|eauto]. }
-  rewrite Part in E. cbv zeta in E. destruct (follow _ _ _ _ _ _ _ _) eqn:Run; [|easy]. injection E as <-. eapply follow_spec; [|exact Plain|exact Expand|exact Run|easy|easy|apply moves_anything].
+  rewrite Part in E. cbv zeta in E. destruct (follow _ _ _ _ _ _ _ _) eqn:Run; [|easy]. injection E as <-.
+  eapply follow_spec; [|exact Plain|exact Expand|exact Run|easy|easy|apply moves_anything].
   apply with_faces_spec; [apply with_faces_spec; [split; [intros k M; cbn [face_rows]; now rewrite PositiveMap.gempty|]|]; apply Inside|easy].
 Qed.
 
@@ -112,15 +115,17 @@ Variables (boxes : positive) (K : legend) (terms : list tm) (G : region) (L : lo
 Hypotheses (Reads : reads K p) (Inside : in_region G p).
 Notation P := (compile K terms).
 
-Theorem plain_range_spec : quantity_takes terms p Q y -> has (plain_range P (arena_of G) Q) y.
-Proof. intros. apply has_interval_of, (plain_on_spec _ _ _ _ p); auto using arena_timer_spec, arena_box_spec. Qed.
-
-Lemma bound_of_spec spare start top : bound_of boxes P (arena_of G) L (question_of P Q) spare start = Some top -> in_locus L p -> quantity_takes terms p Q y -> y <= exact top.
-Proof. intros E Locus Value. apply (search_spec _ _ _ _ _ _ _ _ p _ E Inside Locus); intros; [apply (plain_on_spec _ _ _ _ p)|apply expansion_spec]; auto using arena_timer_spec. Qed.
+Lemma bound_of_spec spare start top : bound_of boxes P (arena_of G) L (question_of P Q) spare start = Some top -> in_locus L p ->
+  quantity_takes terms p Q y -> y <= exact top.
+Proof.
+  intros E Locus Value. apply (search_spec _ _ _ _ _ _ _ _ p _ E Inside Locus); intros; [apply (plain_on_spec _ _ _ _ p)|apply expansion_spec];
+    auto using arena_timer_spec.
+Qed.
 
 Theorem is_at_most_spec level : is_at_most boxes P (arena_of G) L Q level = true -> in_locus L p -> quantity_takes terms p Q y -> y <= exact level.
 Proof.
-  unfold is_at_most. destruct (bound_of _ _ _ _ _ _ _) eqn:E; [|easy]. intros (_ & _ & ?)%float_le_spec Locus Value. pose proof (bound_of_spec _ _ _ E Locus Value). lra.
+  unfold is_at_most. destruct (bound_of _ _ _ _ _ _ _) eqn:E; [|easy]. intros (_ & _ & ?)%float_le_spec Locus Value.
+  pose proof (bound_of_spec _ _ _ E Locus Value). lra.
 Qed.
 
 Theorem upper_bound_spec tolerance : let top := upper_bound boxes P (arena_of G) L Q tolerance in
@@ -134,7 +139,8 @@ Proof.
   apply (search_spec _ _ _ _ _ _ _ _ p 1) in E; [rewrite exact_0 in Top; lra|easy|easy| |intros; apply moves_anything].
   intros box Box. destruct (test _) eqn:T; [|easy]. elim None. eexists. split; [exact T|]. intros z.
   assert (has (if axis_of (key_axes K) z is Some j then interval_of (nth (S j) box Boundless) else input_ranges (key_inputs K) z) (spot_values p z)).
-  { destruct (axis_of _ z) eqn:A; [|now apply has_input_ranges]. rewrite (reads_axes _ _ Reads _ _ (axis_of_spec _ _ _ A)). apply has_interval_of, (boxed_nth _ _ (S n) Box). }
+  { destruct (axis_of _ z) eqn:A; [|now apply has_input_ranges]. rewrite (reads_axes _ _ Reads _ _ (axis_of_spec _ _ _ A)).
+  apply has_interval_of, (boxed_nth _ _ (S n) Box). }
   destruct z; try easy. apply has_interval_of, brackets_time; [now apply arena_timer_spec|apply (boxed_parts _ _ Box)].
 Qed.
 End Meaning.

@@ -177,7 +177,8 @@ Qed.
 
 Lemma has_interval_of X x : brackets X x -> has (interval_of X) x.
 Proof.
-  destruct X; [intros ->; apply has_0| |intros; apply has_anything]. intros (_ & _ & B). eapply has_between, B; [apply has_hull_l|apply has_hull_r]; apply has_point.
+  destruct X; [intros ->; apply has_0| |intros; apply has_anything]. intros (_ & _ & B).
+  eapply has_between, B; [apply has_hull_l|apply has_hull_r]; apply has_point.
 Qed.
 
 Lemma brackets_sign above below X x : brackets X x -> (above = true -> 0 <= x) -> (below = true -> x <= 0) -> brackets (with_sign above below X) x.
@@ -210,7 +211,8 @@ Qed.
 Lemma brackets_square X x : brackets X x -> brackets (bsquare X) (x * x).
 Proof.
   intros A. unfold bsquare. destruct (is_one X) eqn:E; [apply (brackets_eq _ _ _ A); rewrite (is_one_spec _ _ E A); ring|].
-  apply brackets_sign; [now apply brackets_times|nra|]. intros [P N]%andb_prop. pose proof (never_negative_spec _ _ P A). pose proof (never_positive_spec _ _ N A). nra.
+  apply brackets_sign; [now apply brackets_times|nra|]. intros [P N]%andb_prop. pose proof (never_negative_spec _ _ P A).
+  pose proof (never_positive_spec _ _ N A). nra.
 Qed.
 
 Lemma brackets_max X Y x y : brackets X x -> brackets Y y -> brackets (bmax X Y) (Rmax x y).

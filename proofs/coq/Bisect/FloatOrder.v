@@ -14,21 +14,23 @@ Lemma real_finite r : is_real r = true -> finite r.
 Proof. rewrite ltb_equiv, abs_equiv, (proj1 (as_flocq _)). now destruct (Prim2B r) as [|[]| |]. Qed.
 
 Lemma less_spec a b : finite a -> finite b -> BoolSpec (exact a < exact b) (exact b <= exact a) (a <? b)%float.
-Proof. rewrite ltb_equiv, !(proj1 (as_flocq _)), !(proj2 (as_flocq _)). intros A B. rewrite Bltb_correct by easy. destruct Rlt_bool_spec with (B2R (Prim2B a)) (B2R (Prim2B b)); now constructor. Qed.
+Proof.
+  rewrite ltb_equiv, !(proj1 (as_flocq _)), !(proj2 (as_flocq _)). intros A B. rewrite Bltb_correct by easy.
+  destruct Rlt_bool_spec with (B2R (Prim2B a)) (B2R (Prim2B b)); now constructor.
+Qed.
 
 Lemma zero_exact c : (c =? 0)%float = true -> exact c = 0.
-Proof. rewrite eqb_equiv, (proj2 (as_flocq _)). change (Prim2B 0) with (B754_zero (prec := prec) (emax := emax) false). now destruct (Prim2B c) as [|[]| |[]]. Qed.
+Proof.
+  rewrite eqb_equiv, (proj2 (as_flocq _)). change (Prim2B 0) with (B754_zero (prec := prec) (emax := emax) false). now destruct (Prim2B c) as [|[]| |[]].
+Qed.
 
 Lemma opp_exact a : is_number (- a) = is_number a /\ exact (- a) = - exact a.
 Proof. now rewrite !(proj1 (as_flocq _)), !(proj2 (as_flocq _)), opp_equiv, is_finite_Bopp, B2R_Bopp. Qed.
 
 Lemma difference_rounds a b : finite (a - b) -> finite a /\ finite b /\ rounds (a - b) (exact a - exact b).
 Proof.
-  intros H. rewrite (proj1 (as_flocq _)), sub_equiv in H. rewrite !(proj1 (as_flocq _)).
-  assert (is_finite (Prim2B a) = true /\ is_finite (Prim2B b) = true) as [A B] by now destruct (Prim2B a) as [|[]| |], (Prim2B b) as [|[]| |].
-  repeat (split; [easy|]). apply nearest_rounds. rewrite !(proj2 (as_flocq _)), sub_equiv.
-  pose proof (Bminus_correct _ _ Hprec Hmax mode_NE _ _ A B) as C. destruct Rlt_bool; [apply C|]. destruct C as [C _].
-  rewrite <- is_finite_SF_B2SF, C in H. easy.
+  replace (a - b)%float with (a + - b)%float; [intros H%sum_rounds; destruct (opp_exact b) as [F E]; now rewrite F, E in H|].
+  apply Prim2B_inj. rewrite sub_equiv, add_equiv, opp_equiv. now destruct (Prim2B a), (Prim2B b).
 Qed.
 
 Lemma quotient_rounds a b : exact b <> 0 -> finite (a / b) -> rounds (a / b) (exact a / exact b).
@@ -69,7 +71,8 @@ Proof. split; right; split; easy || lra. Qed.
 
 Lemma compare_chain a b x y : over a x -> under b y -> ((a <? b)%float = true -> x < y) /\ ((a <=? b)%float = true -> x <= y).
 Proof.
-  rewrite ltb_equiv, leb_equiv. intros [->|[A X]]; [easy|]. intros [->|[B Y]]; [change (Prim2B nan) with (B754_nan (prec := prec) (emax := emax)); now destruct (Prim2B a)|].
+  rewrite ltb_equiv, leb_equiv. intros [->|[A X]]; [easy|].
+  intros [->|[B Y]]; [change (Prim2B nan) with (B754_nan (prec := prec) (emax := emax)); now destruct (Prim2B a)|].
   rewrite (proj1 (as_flocq _)) in A. rewrite (proj1 (as_flocq _)) in B. rewrite Bltb_correct, Bleb_correct, <- !(proj2 (as_flocq _)) by easy.
   split; [destruct (Rlt_bool_spec (exact a) (exact b))|destruct (Rle_bool_spec (exact a) (exact b))]; easy || lra.
 Qed.

@@ -8,7 +8,8 @@ Record guide := { guide_source : option constraint; guide_weights : list quadrat
 
 Definition guide_of (k : positive) (A : affine) : guide :=
   {| guide_source := Some (FaceNumber k); guide_offset := map middle (affine_offset A);
-     guide_weights := map (fun P => if P is [] then Absent else let c := float_at (map middle P) in Quadratic (c 0%nat) (c 1%nat) (c 2%nat)) (affine_weights A) |}.
+     guide_weights := map (fun P => if P is [] then
+       Absent else let c := float_at (map middle P) in Quadratic (c 0%nat) (c 1%nat) (c 2%nat)) (affine_weights A) |}.
 
 Definition float_min (x y : f64) := if y <? x then y else x.
 Definition clamped X (x : f64) := if blow X <? x then float_min x (bhigh X) else blow X.

@@ -97,7 +97,8 @@ End Following.
 (** * Any plan is sound *)
 
 Definition is_behind p (M : moving) := exists g, moves M (spot_share p) (after_one (entries p)) g /\ g <= 0.
-Definition is_fenced (F : fences) p := (forall k M, PositiveMap.find k (face_rows F) = Some M -> is_behind p M) /\ forall B, In B (balls F) -> in_round (spot_place p) B.
+Definition is_fenced (F : fences) p :=
+  (forall k M, PositiveMap.find k (face_rows F) = Some M -> is_behind p M) /\ forall B, In B (balls F) -> in_round (spot_place p) B.
 
 Lemma behind_nothing p : is_behind p [].
 Proof. exists 0. split; easy || lra. Qed.
@@ -109,7 +110,8 @@ Lemma behind_blend F p S l : is_fenced F p -> brackets S (spot_share p) -> is_be
 Proof.
   intros [Faces Balls] Share. induction l as [|[c [a b]] l IH]; [apply behind_nothing|]. cbn [blended]. destruct (is_above _ _) eqn:W; [|easy].
   assert (is_behind p (constraint_rows F c)) as (g & G & ?).
-  { destruct c; cbn [constraint_rows]; [destruct (PositiveMap.find _ _) eqn:E|destruct (nth_error _ _) eqn:E|]; eauto using behind_nothing, behind_touching, nth_error_In. }
+  { destruct c; cbn [constraint_rows]; [destruct (PositiveMap.find _ _) eqn:E|destruct (nth_error _ _) eqn:E|];
+    eauto using behind_nothing, behind_touching, nth_error_In. }
   destruct IH as (r & Rest & ?). eapply positive_bracket in W; [|bracket]. exists (exact a * g + (exact b * (0 + spot_share p * g) + r)). split; [|nra].
   apply moves_step; auto using brackets_point. pose proof (brackets_point b) as B.
   destruct (bpoint b); [rewrite B; now rewrite Rmult_0_l, Rplus_0_l|apply moves_step; auto using moves_cons, combines_nil..].
@@ -118,24 +120,28 @@ Qed.
 Lemma absorbed_by_spec F l centre V p y : let d := after_one (distances centre (entries p)) in is_fenced F p -> combines V d y ->
   exists y', combines (absorbed_by F l centre V) d y' /\ y' <= y.
 Proof.
-  intros d [_ Balls] H. induction l as [|[[| |k] weight] l IH]; try easy; [exists y; split; easy || lra|]. cbn [absorbed_by]. destruct (nth_error _ _) as [B|] eqn:E; [|easy].
+  intros d [_ Balls] H. induction l as [|[[| |k] weight] l IH]; try easy; [exists y; split; easy || lra|]. cbn [absorbed_by].
+  destruct (nth_error _ _) as [B|] eqn:E; [|easy].
   destruct IH as (x & (x' & ? & ?)%(absorbed_spec B) & ?); [exists x'; split; easy || lra|eauto using nth_error_In].
 Qed.
 
 Lemma squeezed_spec F l M centre box p y : let d := distances centre (entries p) in is_fenced F p -> boxed box (entries p) -> moves M (d 0%nat) (after_one d) y ->
   exists g, g <= y /\ brackets (snd (squeezed F l M centre box)) g /\ (g <= 0 -> boxed (fst (fst (squeezed F l M centre box))) (entries p)).
 Proof.
-  intros d Fenced Box Model. unfold squeezed. destruct (behind_blend F p _ l Fenced (proj1 (boxed_parts _ _ Box))) as (b & H%(moves_about centre _ (entries p)) & ?).
+  intros d Fenced Box Model. unfold squeezed.
+  destruct (behind_blend F p _ l Fenced (proj1 (boxed_parts _ _ Box))) as (b & H%(moves_about centre _ (entries p)) & ?).
   apply (moves_plus _ _ _ _ _ _ Model), (combines_frozen (less_centre (hd Boundless box) (hd 0%float centre))) in H.
   2: { unfold d. rewrite (proj1 (distances_parts _ _)). now apply brackets_less_centre, boxed_parts. }
-  apply (absorbed_by_spec F l _ _ _ _ Fenced) in H as (g & (k & r & Constant & Rest & E)%combines_parts & ?). cbn [after_one] in E. rewrite Rmult_1_r in E. subst g.
+  apply (absorbed_by_spec F l _ _ _ _ Fenced) in H as (g & (k & r & Constant & Rest & E)%combines_parts & ?). cbn [after_one] in E. rewrite Rmult_1_r in E.
+  subst g.
   exists (k + r). split; [lra|]. destruct (narrow_spec _ _ centre box _ k r Constant Box Rest), (narrow _ _ _ _). split; [now apply brackets_plus|easy].
 Qed.
 
 Lemma with_half_spec side cut : forall box z, boxed box z -> exists upper, boxed (with_half upper side cut box) z.
 Proof.
   induction side as [|side IH]; intros [|X box] z; try now exists true.
-  - intros [H Box]. destruct X; try now exists true. destruct H as (_ & _ & H), (Rle_dec (z 0%nat) (exact cut)); [exists false|exists true]; (split; [apply brackets_ends; lra|easy]).
+  - intros [H Box]. destruct X; try now exists true.
+    destruct H as (_ & _ & H), (Rle_dec (z 0%nat) (exact cut)); [exists false|exists true]; (split; [apply brackets_ends; lra|easy]).
   - intros [H [upper Box]%IH]. exists upper. now destruct X.
 Qed.
 
@@ -184,7 +190,8 @@ Proof.
   - destruct (Rle_dec y (exact (level t))); [lra|]. destruct (pressed_spec t _ _ l _ Box Model) as (g & ? & X & Kept), (pressed _ _ _ _ _ _) as [[]].
     destruct (is_above _ _) eqn:T; [apply positive_bracket with (2 := X) in T; lra|]. apply (IH _ _ _ _ _ _ _ E); try easy. apply Kept. lra.
   - apply (IH _ _ _ _ _ E); try easy. now apply raised_rises.
-  - destruct (pressed_spec t _ _ l _ Box Model) as (g & ? & X & _). revert E. set (Z := if (_ <? _)%float then _ else _). destruct (is_below _ _) eqn:T; [|easy]. intros [= <-].
+  - destruct (pressed_spec t _ _ l _ Box Model) as (g & ? & X & _). revert E. set (Z := if (_ <? _)%float then _ else _).
+    destruct (is_below _ _) eqn:T; [|easy]. intros [= <-].
     assert (exists top, brackets Z top /\ y <= top) as (top & Top & ?); [|apply is_below_spec with (3 := Top) in T; easy || lra].
     pose proof (Plain _ Box). pose proof (brackets_minus _ _ _ _ (brackets_point (level t)) X). unfold Z.
     destruct (_ <? _)%float; [|destruct (plain box)]; eexists; (split; [eassumption|lra]).

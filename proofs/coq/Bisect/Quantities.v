@@ -51,7 +51,8 @@ Proof. intros (a & h & ? & ? & ->) ?. unfold time_on. bracket. Qed.
 
 Lemma brackets_moving_range S s box z M : brackets S s -> boxed box z -> forall y, moves M s z y -> brackets (moving_range M S box) y.
 Proof.
-  intros H Box. induction M; intros y; [easy|]. intros (? & ? & A%(brackets_row_on _ _ _ _ Box) & B%IHM & ->). now apply brackets_sharp_plus, brackets_sharp_times.
+  intros H Box. induction M; intros y; [easy|]. intros (? & ? & A%(brackets_row_on _ _ _ _ Box) & B%IHM & ->).
+  now apply brackets_sharp_plus, brackets_sharp_times.
 Qed.
 
 Lemma follows_entry box centre z j : boxed box z -> follows (distances centre z) (entry_secant box centre j) (z j).
@@ -65,7 +66,8 @@ Notation P := (compile K terms).
 Theorem plain_on_spec : brackets (plain_on P clock (question_of P Q) box) y.
 Proof.
   destruct Value as (a & h & b & A%moves_affine & H%brackets_of & B%moves_of & ->), (boxed_parts _ _ Box) as [Share _].
-  apply brackets_sharp_plus; [|apply brackets_sharp_times; [easy|]]; (eapply brackets_moving_range; [exact Share| |eassumption]); [split; [apply brackets_1|easy]|].
+  apply brackets_sharp_plus; [|apply brackets_sharp_times; [easy|]]; (eapply brackets_moving_range; [exact Share| |eassumption]); [split;
+    [apply brackets_1|easy]|].
   apply (run_spec _ _ _ _ K); [apply ranges_mirror|easy|intros j; exact (boxed_nth _ _ (S j) Box)|now apply brackets_time|apply pruned_incl].
 Qed.
 

@@ -63,5 +63,6 @@ Definition input_ranges (inputs : list expr) := let U := map iworth inputs in fu
 
 Lemma has_input_ranges K p y : reads K p -> has (input_ranges (key_inputs K) y) (spot_values p y).
 Proof.
-  intros [_ H _]. destruct y; try apply has_anything. rewrite H. unfold input_ranges. clear. revert i. induction (key_inputs K); intros []; simpl; auto using has_0, has_worth.
+  intros [_ H _]. destruct y; try apply has_anything. rewrite H. unfold input_ranges. clear. revert i.
+  induction (key_inputs K); intros []; simpl; auto using has_0, has_worth.
 Qed.

@@ -58,7 +58,8 @@ Proof.
     intros [M%brackets_of Middles] (a & r & A & Rest & ->)%combines_parts. destruct (distances_parts centre z) as [E E']. rewrite E' in Rest.
     destruct (IH _ _ _ _ _ Middles Rest) as (y' & rest & W & ? & L). cbn [absorbing]. destruct (absorbing _ _ _ _). cbn [fst snd] in *. rewrite <- E' in W.
     eexists _, _. split; [bracket|]. split; [bracket|]. unfold dot in *. cbn [length]. rewrite rsum_first, E. unfold vsub, drop, onward in *. cbn [Nat.add] in *.
-    set (e := exact _ - c 0%nat). set (u := a + (k + k) * (z 0%nat - c 0%nat)). assert (0 <= u * u * / (4 * k)) by (apply Rmult_le_pos; [nra|apply Rlt_le, Rinv_0_lt_compat; lra]).
+    set (e := exact _ - c 0%nat). set (u := a + (k + k) * (z 0%nat - c 0%nat)).
+    assert (0 <= u * u * / (4 * k)) by (apply Rmult_le_pos; [nra|apply Rlt_le, Rinv_0_lt_compat; lra]).
     enough (a * (z 0%nat - exact (hd 0%float centre)) + k * ((z 0%nat - c 0%nat) * (z 0%nat - c 0%nat)) - u * u * / (4 * k)
       = k * (e * e) - (a + (k + k) * e) * (a + (k + k) * e) * / (k + k + (k + k))) by lra. unfold e, u. field. lra.
   - intros middles V centre z c y Middles (a & r & A & Rest & ->)%combines_parts. destruct (distances_parts centre z) as [_ E]. rewrite E in Rest.
@@ -69,7 +70,8 @@ Qed.
 Theorem absorbed_spec B centre V p y : let d := after_one (distances centre (entries p)) in in_round (spot_place p) B -> combines V d y ->
   exists y', combines (absorbed B centre V) d y' /\ y' <= y.
 Proof.
-  intros d (c & r & C%(entrywise_nth _ anything) & Radius & Near) H. unfold absorbed. set (k := (_ / _)%float). destruct (is_above _ _) eqn:K; [|exists y; split; easy || lra].
+  intros d (c & r & C%(entrywise_nth _ anything) & Radius & Near) H. unfold absorbed. set (k := (_ / _)%float).
+  destruct (is_above _ _) eqn:K; [|exists y; split; easy || lra].
   eapply positive_bracket in K; [|bracket]. apply combines_parts in H as (a & y0 & A & Rest & ->).
   destruct (absorbing_spec _ _ (S (round_first B)) (brackets_point k) K _ _ centre (entries p) _ _ C Rest) as (y' & rest & W & ? & L), (absorbing_from _ _ _ _ _).
   cbn [fst snd] in *. eexists. split; [apply combines_cons; [bracket|exact W]|]. rewrite <- norm2_sq in L.

@@ -115,7 +115,8 @@ Proof.
   split; [intros [? H] [|j] ?; [easy|apply H; lia]|intros H; split; [apply (H 0%nat)|intros j ?; apply (H (S j))]; lia].
 Qed.
 
-Lemma entrywise_map {A B} (P : A -> R -> Prop) (Q : B -> R -> Prop) f l : (forall a x, P a x -> Q (f a) x) -> forall z, entrywise P l z -> entrywise Q (map f l) z.
+Lemma entrywise_map {A B} (P : A -> R -> Prop) (Q : B -> R -> Prop) f l : (forall a x, P a x -> Q (f a) x) -> forall z, entrywise P l z ->
+  entrywise Q (map f l) z.
 Proof. induction l; simpl; intuition. Qed.
 
 Lemma boxed_nth box z j : boxed box z -> brackets (nth j box Boundless) (z j).
@@ -161,7 +162,8 @@ Proof.
     destruct (brackets_hull_both _ _ _ _ brackets_0 H) as [A B]. pose proof (brackets_mean _ _ _ _ B A K). cbn [map]. combines_as. ring. }
   induction V as [|X V IH]; intros W b x y; [intros -> ?%(One (1 - k)); [cbn [row_hull]; combines_as|]; lra|].
   destruct W; [intros ?%(One k) ->; [cbn [row_hull]; combines_as|]; lra|]. intros (? & ? & A & HV & ->) (? & ? & B & HW & ->).
-  destruct (brackets_hull_both _ _ _ _ A B) as [A' B']. eapply combines_eq; [apply combines_cons; [exact (brackets_mean _ _ _ _ A' B' K)|exact (IH _ _ _ _ HV HW)]|ring].
+  destruct (brackets_hull_both _ _ _ _ A B) as [A' B'].
+  eapply combines_eq; [apply combines_cons; [exact (brackets_mean _ _ _ _ A' B' K)|exact (IH _ _ _ _ HV HW)]|ring].
 Qed.
 
 Lemma combines_single X a j : brackets X a -> forall b, combines (repeat Nought j ++ [X]) b (a * b j).
@@ -207,14 +209,17 @@ Proof.
 Qed.
 
 Lemma moves_map f k u b d M : (forall V a, combines V b a -> combines (f V) d (k * a)) -> forall y, moves M u b y -> moves (map f M) u d (k * y).
-Proof. intros H. induction M; intros y; [intros ->; apply Rmult_0_r|]. intros (? & ? & A%H & B%IHM & ->). eapply moves_eq; [exact (moves_cons _ _ _ _ _ _ A B)|ring]. Qed.
+Proof.
+  intros H. induction M; intros y; [intros ->; apply Rmult_0_r|]. intros (? & ? & A%H & B%IHM & ->). eapply moves_eq; [exact (moves_cons _ _ _ _ _ _ A B)|ring].
+Qed.
 
 Lemma moves_same f u b d M y : (forall V a, combines V b a -> combines (f V) d a) -> moves M u b y -> moves (map f M) u d y.
 Proof. intros H A. rewrite <- (Rmult_1_l y). revert A. apply moves_map. intros V a. rewrite Rmult_1_l. apply H. Qed.
 
 Lemma moves_shifted C c s b M : brackets C c -> forall y, moves M s b y -> moves (shifted C M) (s - c) b y.
 Proof.
-  intros H. induction M; intros y; [easy|]. intros (? & ? & A & B%IHM & ->). eapply moves_eq; [exact (moves_step _ _ _ _ _ H _ _ _ B (moves_cons _ _ _ _ _ _ A B))|ring].
+  intros H. induction M; intros y; [easy|]. intros (? & ? & A & B%IHM & ->).
+  eapply moves_eq; [exact (moves_step _ _ _ _ _ H _ _ _ B (moves_cons _ _ _ _ _ _ A B))|ring].
 Qed.
 
 Lemma combines_moving_on U u b M : brackets U u -> forall y, moves M u b y -> combines (moving_on U M) b y.
@@ -287,6 +292,7 @@ Proof.
   assert (Own : brackets (btimes D (less_centre X c)) (a * (z 0%nat - exact c))) by bracket.
   destruct D; cbn [narrow]; fold c.
   1: rewrite A; destruct (IH _ _ _ _ _ _ P Box Rest) as [L N]; destruct (narrow _ _ _ _); split; [cbn [snd] in *; bracket_as; ring|split; [easy|apply N; lra]].
-  all: destruct (IH _ _ _ _ _ _ (brackets_plus _ _ _ _ P Own) Box Rest) as [L N]; destruct (narrow _ _ _ _); cbn [fst snd] in *; (split; [now apply brackets_plus|]);
+  all: destruct (IH _ _ _ _ _ _ (brackets_plus _ _ _ _ P Own) Box Rest) as [L N]; destruct (narrow _ _ _ _); cbn [fst snd] in *; (split;
+    [now apply brackets_plus|]);
     (split; [apply (narrow_side_spec _ _ _ _ a (p + r)); auto using brackets_plus|apply N]; lra).
 Qed.

@@ -81,7 +81,8 @@ Fixpoint improve (fuel : nat) (sides : list (f64 * f64)) (near rows : list inequ
         let entering := {| holder := row; dual := dual a / g; edge := multiplied (1 / g) (edge a) |} in
         improve fuel sides near rows (enough + least * dual entering) (stepped (- least) (edge entering) z) (pivoted (Some k) entering basis gains)
       else {| best := None;
-              multipliers := weights_of ({| holder := row; dual := 1; edge := [] |} :: map2 (fun a g => {| holder := holder a; dual := - g; edge := edge a |}) basis gains) |}
+              multipliers := weights_of ({| holder := row; dual := 1; edge := [] |} :: map2 (fun a g => {| holder := holder a; dual := - g;
+                edge := edge a |}) basis gains) |}
   end.
 
 (** The best corner of the box, and the sides that meet there. Each gets a [nudge] of its own, since equal multipliers make the method cycle. *)

@@ -10,7 +10,8 @@ Fixpoint trim_by (rows : list inequality) (box : list bracket) (next : list brac
   if rows is r :: rows then Trim (if source r is Some c then [(c, (1, 0))] else []) (fun box => trim_by rows box next) else next box.
 
 (** Moves in each end that is [wanted], by all the inequalities together. An end that a point [seen] comes near is left alone. *)
-Fixpoint enclose_all (wanted : list (nat * bool)) (near rows : list inequality) (seen : list (list f64)) (box : list bracket) (next : list bracket -> plan) : plan :=
+Fixpoint enclose_all (wanted : list (nat * bool)) (near rows : list inequality) (seen : list (list f64)) (box : list bracket) (next : list bracket ->
+  plan) : plan :=
   if wanted is (j, upper) :: wanted then
     let X := nth j box Nought in let is_near z := (if upper then bhigh X - float_at z j else float_at z j - blow X) <=? 0x1p-4 * bwidth X in
     if existsb is_near seen then enclose_all wanted near rows seen box next else
@@ -77,7 +78,8 @@ Fixpoint visit (fuel depth : nat) (h : heritage) (box : list bracket) : plan :=
   let h := {| alive := map fst near; hint := hint h; standing := standing h; visits := visits h |} in
   trim_by (rows_of (filter (fun a => is_cutting (snd a)) near) ++ tangents box (map bmiddle box) (numbered_rounds B)) box (fun box => glance (fun _ =>
     let give_up a := if tolerance B then Concede (blend_of box [] (holding a)) else GiveUp in
-    let go_on a := if fuel is S fuel then if visits h <? boxes_left (standing h) then divide (visit fuel (S depth)) depth h rows box a else give_up a else give_up a in
+    let go_on a := if fuel is S fuel then if visits h <? boxes_left (standing h) then
+      divide (visit fuel (S depth)) depth h rows box a else give_up a else give_up a in
     try_at B (hint h) None [] rows (level (standing h)) box (fun a =>
       if peak a is Some (z, even) then try_at B (if tolerance B then z else even) (Some (holding a)) (map fst (holding a)) rows (level_now a) (narrowed a) go_on
       else Glance (fun _ => go_on a)))).

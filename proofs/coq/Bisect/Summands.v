@@ -53,7 +53,8 @@ Definition opened (a : option tm) : list summand :=
   end.
 
 Definition atoms_of (sums : list (list summand)) : list tm :=
-  unit_term :: fold_left (fun found (a : summand) => if snd a is Some t then if existsb (same_term t) found then found else t :: found else found) (concat sums) [].
+  unit_term :: fold_left (fun found (a : summand) => if snd a is Some t then if existsb (same_term t) found then
+    found else t :: found else found) (concat sums) [].
 
 (** Opens each atom that has a curved part in common with another, as [(g - 1) * x] has with [g * x]. *)
 Definition merged (sums : list (list summand)) : list (list summand) :=
@@ -81,13 +82,17 @@ Lemma unit_value : evaluated v unit_term = 1.
 Proof. unfold evaluated. cbn. unfold numeral_value, Q2R. simpl. lra. Qed.
 
 Lemma adds_up_map f k l : (forall a x, is_summand a x -> is_summand (f a) (k * x)) -> forall y, adds_up l y -> adds_up (map f l) (k * y).
-Proof. intros H. induction l; intros y; [intros ->; apply Rmult_0_r|]. intros (x & r & X%H & Rest%IHl & ->). exists (k * x), (k * r). repeat split; easy || ring. Qed.
+Proof.
+  intros H. induction l; intros y; [intros ->; apply Rmult_0_r|]. intros (x & r & X%H & Rest%IHl & ->). exists (k * x), (k * r). repeat split; easy || ring.
+Qed.
 
 Lemma adds_up_scaled C c l y : brackets C c -> adds_up l y -> adds_up (scaled_by C l) (c * y).
 Proof. intros H. apply adds_up_map. intros a x (k & ? & ->). exists (c * k). cbn [fst snd]. split; [bracket|ring]. Qed.
 
 Lemma adds_up_app l l' y : adds_up l' y -> forall x, adds_up l x -> adds_up (l ++ l') (x + y).
-Proof. intros H. induction l; intros z; [intros ->; now rewrite Rplus_0_l|]. intros (x & r & ? & ?%IHl & ->). eexists x, _. repeat split; eassumption || ring. Qed.
+Proof.
+  intros H. induction l; intros z; [intros ->; now rewrite Rplus_0_l|]. intros (x & r & ? & ?%IHl & ->). eexists x, _. repeat split; eassumption || ring.
+Qed.
 
 Lemma adds_up_single a y : is_summand a y -> adds_up [a] y.
 Proof. exists y, 0. repeat split; easy || ring. Qed.
@@ -112,10 +117,12 @@ Proof.
   - apply adds_up_single. eexists. split; [exact (brackets_settled _ _ e Reads)|]. cbn [snd atom_term]. rewrite unit_value. ring.
   - eapply Eq; [apply adds_up_scaled, IH; bracket|unfold evaluated; cbn [term_value]; ring].
   - exact (adds_up_app _ _ _ IHb _ IHa).
-  - pose proof (as_single_spec _ _ IHa) as A. pose proof (as_single_spec _ _ IHb) as B. change (evaluated v (Multiplied a b)) with (evaluated v a * evaluated v b).
+  - pose proof (as_single_spec _ _ IHa) as A. pose proof (as_single_spec _ _ IHb) as B.
+    change (evaluated v (Multiplied a b)) with (evaluated v a * evaluated v b).
     destruct (spreads_over _ _ _); [|destruct (spreads_over _ _ _); [rewrite Rmult_comm|now apply adds_up_single, summand_times_spec]];
       apply adds_up_map; auto using summand_times_spec.
-  - change (evaluated v (Divided a b)) with (evaluated v a * / evaluated v b). destruct (as_single_spec _ _ IHb) as (c & C & ->), (as_single b _) as [C' [d|]]; cbn [fst snd atom_term] in *.
+  - change (evaluated v (Divided a b)) with (evaluated v a * / evaluated v b).
+    destruct (as_single_spec _ _ IHb) as (c & C & ->), (as_single b _) as [C' [d|]]; cbn [fst snd atom_term] in *.
     + destruct (as_single_spec _ _ IHa) as (k & N & ->), (as_single a _) as [D n]. eapply Eq; [apply adds_up_scaled, adds_up_single; [bracket|now exists k]|].
       rewrite Rinv_mult. unfold evaluated. cbn [snd atom_term term_value]. unfold Rdiv. ring.
     + eapply Eq; [apply adds_up_scaled, IHa; bracket|]. rewrite unit_value, Rmult_1_r. ring.
