@@ -95,6 +95,9 @@ Proof.
   eexists x, _. split; [unfold envelope; enclose|lra].
 Qed.
 
+(** Where a root nearly vanishes, a tangent at the band's peak is far too steep. The envelope from the middle of the cube may then be lower, or that from its own peak. *)
+Definition second_place B := let M := envelope [] B in snd (peak (depth (body M)) (fun place => estimate place M)).
+
 Definition map_band f B := {| middle_part := f (middle_part B); first_square := f (first_square B); second_square := f (second_square B) |}.
 Definition band_range B : iv := range_of (middle_part B) + isqrt (upper (range_of (first_square B))) + isqrt (upper (range_of (second_square B))).
 
@@ -102,7 +105,8 @@ Fixpoint band_below (halvings : nat) (limit : iv) B : bool :=
   if is_le (band_range B) limit then true else
   let (seen, place) := band_peak B in let room := (low limit - seen)%float in
   if (0 <? room)%float then
-    if is_below room limit (envelope place B) then true else
+    let fits place := is_below room limit (envelope place B) in
+    if fits place || fits [] || fits (second_place B) then true else
     if halvings is S halvings then
       let k := widest 1 (add_trees (absolute 1 (body (first_square B))) (absolute 1 (body (second_square B)))) in
       if band_below halvings limit (map_band (halved false k) B) then band_below halvings limit (map_band (halved true k) B) else false
@@ -117,12 +121,15 @@ Proof.
   assert (Fine : forall B room place, is_below room limit (envelope place B) = true -> under_band B v -> v <= l).
   { intros B room place H (x & a & E & L)%(envelope_spec place). eapply below_spec in H; [|exact E|exact Hl]. lra. }
   induction halvings as [|halvings IH]; intros B H U; cbn [band_below] in H; (destruct (is_le _ _) eqn:A; [eauto|]); destruct (band_peak B) as [seen place];
-    (destruct (_ <? _)%float; [|easy]); (destruct (is_below _ _ _) eqn:E; [eauto|]); [easy|].
+    (destruct (_ <? _)%float; [|easy]); cbv zeta in H;
+    (destruct (_ || _) eqn:E; [apply orb_prop in E as [[E|E]%orb_prop|E]; eauto|]); [easy|].
   set (k := widest _ _) in H. destruct (band_below _ _ (map_band (halved false k) B)) eqn:H'; [|easy]. destruct U as (x & c & q & r & C & Q & S & Rest).
   destruct (in_one_half x k (proj1 C)) as (upper & z & _ & Half). apply (IH (map_band (halved upper k) B)); [now destruct upper|]. exists (set_at x k z), c, q, r. simpl. auto.
 Qed.
 
 (** * Ranges *)
+
+Definition tops (X : iv) (v : R) := exists top, has X top /\ v <= top.
 
 (** Its high end is above the polynomial. Parts are halved until they are below [level], which rises to stay [room] above the values seen. *)
 Fixpoint summit (halvings : nat) (room level : f64) M : iv :=
@@ -135,9 +142,9 @@ Fixpoint summit (halvings : nat) (room level : f64) M : iv :=
   | _, _ => X
   end.
 
-Lemma summit_spec room v halvings : forall level M, reaches M v -> exists top, has (summit halvings room level M) top /\ v <= top.
+Lemma summit_spec room v halvings : forall level M, reaches M v -> tops (summit halvings room level M) v.
 Proof.
-  assert (Quick : forall M, reaches M v -> exists top, has (range_of M) top /\ v <= top) by (intros M (x & a & E & L); exists a; split; [enclose|easy]).
+  assert (Quick : forall M, reaches M v -> tops (range_of M) v) by (intros M (x & a & E & L); exists a; split; [enclose|easy]).
   assert (Same : forall M, reaches M v -> reaches (settled (prune (room * 0x1p-14) M)) v) by (intros M (x & a & E & L); apply settled_spec; exists x, a; split; [enclose|easy]).
   induction halvings as [|halvings IH]; intros level M H; cbn [summit]; cbv zeta; (destruct (_ <=? _)%float; [auto|]); apply Same in H; [auto|].
   revert H. generalize (settled (prune (room * 0x1p-14) M)). intros N H. destruct (_ && _); [|auto]. generalize (widest 0 (body N)). intros k.
@@ -151,7 +158,7 @@ Qed.
 Definition top_within (room : f64) M : iv :=
   upper (summit most_halvings room (fst (peak (depth (body M)) (fun place => estimate place M)) + slack M + room) (prune (cut_for (room * 0.125) M) M)).
 
-Lemma top_within_spec room x M a : encloses x M a -> exists top, has (top_within room M) top /\ a <= top.
+Lemma top_within_spec room x M a : encloses x M a -> tops (top_within room M) a.
 Proof.
   intros H. unfold top_within. edestruct (summit_spec room a most_halvings) as (top & Top%has_upper & ?); [|eexists; split; [exact Top|]]; [exists x, a; split; [enclose|lra]|].
   eapply Rle_trans, Rmax_l. easy.
@@ -167,16 +174,26 @@ Proof.
   eapply has_between; [apply has_hull_l, has_point|apply has_hull_r, Top|]. split; [apply above_low; [easy|enclose]|easy].
 Qed.
 
+Definition least_top (l : list iv) := fold_left (fun best X => if is_number (high X) && negb (high best <=? high X)%float then X else best) l anything.
+
+Lemma least_top_spec l v : (forall X, In X l -> tops X v) -> tops (least_top l) v.
+Proof.
+  unfold least_top. induction l as [|X l IH] using rev_ind; intros H; [exists v; split; [apply has_anything|lra]|]. rewrite fold_left_app. cbn [fold_left].
+  destruct (_ && _); auto using in_or_app, in_eq.
+Qed.
+
 (** A number that is at least the band, and little more. *)
 Definition band_top B : iv :=
   let (seen, place) := band_peak B in let room := (0x1p-13 * (high (band_range B) - low (range_of (middle_part B))))%float in
-  let top := point (seen + room) in if band_below 2 top B then top else top_within (4 * room) (envelope place B).
+  let top := point (seen + room) in if band_below 2 top B then top else
+  least_top (map (fun place => top_within (4 * room) (envelope place B)) [place; []; second_place B]).
 
-Lemma band_top_spec B v : under_band B v -> exists top, has (band_top B) top /\ v <= top.
+Lemma band_top_spec B v : under_band B v -> tops (band_top B) v.
 Proof.
   intros H. unfold band_top. destruct (band_peak B) as [seen place]. cbv zeta. destruct (band_below _ _ _) eqn:Below.
   - eexists. split; [apply has_point|exact (band_below_spec _ _ _ (has_point _) _ _ Below H)].
-  - destruct (envelope_spec place _ _ H) as (x & a & E & ?). edestruct top_within_spec as (top & Top & ?); [exact E|]. exists top. split; [exact Top|lra].
+  - apply least_top_spec. intros X (other & <- & _)%in_map_iff. destruct (envelope_spec other _ _ H) as (x & a & E & ?).
+    edestruct top_within_spec as (top & Top & ?); [exact E|]. exists top. split; [exact Top|lra].
 Qed.
 
 (** The range, with some care if it comes near 0. *)

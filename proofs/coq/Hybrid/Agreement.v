@@ -13,9 +13,6 @@ Proof.
   destruct (Rle_dec b m); [apply IH1; lra|]. destruct (Rle_dec m a); [apply IH2; lra|]. apply (Join a m b); [|apply IH1|apply IH2]; lra.
 Qed.
 
-Definition averages M V e (y : R -> vec) a b (r : range) := let v t := seen M V t (landed M V t (y t)) (noise_at V t) in
-  (forall t, a <= t < b -> defined (v t) e) /\ exists integral, is_RInt (fun t => value (v t) e) a b integral /\ inside r (integral / (b - a)).
-
 Section Agreement.
 Variables (pr : problem) (span : expr).
 Notation M := (machine_of pr span).
@@ -128,18 +125,5 @@ Theorem runs_as_path z b : 0 <= b -> all_covered 0 b -> (forall y t k, travels M
 Proof.
   intros B C Sound [Start H] y. destruct (trajectory_spec M V 0 (z 0) machine_fair (Rle_refl 0)) as [E Hy]. fold y in E, Hy. rewrite <- E in Start. do 2 (split; [easy|]).
   apply (true_is_soft M V 0 b y z machine_fair (Rle_refl 0) (Hy b)); [|now apply obeys_follows|now rewrite E]. intros t Ht i Hi. apply sound_tame; auto.
-Qed.
-
-Lemma meets_known t k x x' bounds : forallb is_known (map limited bounds) = true -> is_covered t -> veq n x' x ->
-  meets (seen M V t (staged M V t x' k) (w t)) bounds -> meets (variables pr p t (stage pr p kick t x k) (w t)) bounds.
-Proof.
-  intros K C E H b Hb. destruct (known_spec (limited b) t _ _ (w t) (proj1 (forallb_forall _ _) K _ (in_map _ _ _ Hb)) C (stage_agrees t x x' k C E)) as [<- D].
-  destruct (H b Hb). auto.
-Qed.
-
-Lemma mean_known e y z a b r : is_known e = true -> a <= b -> all_covered a b -> (forall t, a <= t < b -> veq n (y t) (z t)) -> averages M V e y a b r -> has_mean pr p w kick e z a b r.
-Proof.
-  intros K L C E (D & I & HI & In). assert (S := fun t Ht => known_spec e t _ _ (w t) K (C t Ht) (after_agrees t _ _ (C t Ht) (E t Ht))).
-  split; [intros t Ht; now apply S, D|]. exists I. split; [|easy]. eapply is_RInt_ext, HI. rewrite Rmin_left, Rmax_right by easy. intros t Ht. apply S. lra.
 Qed.
 End Agreement.

@@ -41,16 +41,8 @@ Definition shows_bound Sight F box (b : limits) := let t := term_of (limited b) 
   (passes_on 0 (fun _ => true) t box || (if band_of Sight t true then true else false) || passes_on 10 (fun _ => true) t box) &&
   side false (lowest b) && side true (highest b).
 
-Fixpoint least_top (l : list band) : iv := match l with [] => anything | [B] => band_top B | B :: l => imin (band_top B) (least_top l) end.
-
-Lemma least_top_spec v l : (forall B, In B l -> under_band B v) -> exists top, has (least_top l) top /\ v <= top.
-Proof.
-  induction l as [|B l IH]; intros H; [exists v; split; [apply has_anything|lra]|]. destruct (band_top_spec B v (H B (in_eq _ _))) as (a & A & ?).
-  destruct IH as (b & Later & ?); [auto using in_cons|]. destruct l; [eauto|]. exists (Rmin a b). split; [exact (has_min _ _ _ _ A Later)|now apply Rmin_glb].
-Qed.
-
 Definition tight_range Sight t : iv :=
-  let top upper := least_top (bands_of Sight t upper) in hull (- top false) (top true).
+  let top upper := least_top (map band_top (bands_of Sight t upper)) in hull (- top false) (top true).
 
 (** The states' ranges within the fences, about as tight as they can be. *)
 Definition tight_box Sight F := let X := quick_box pr (sight_tube Sight) in cut_box pr F (tab n (fun i => meet (iv_at X i) (tight_range Sight (Leaf (State i))))).
@@ -124,7 +116,8 @@ Qed.
 
 Lemma tight_range_spec t : is_seen -> has (tight_range pr Sight t) (evaluated v t).
 Proof.
-  intros Seen. assert (Top := fun upper => least_top_spec _ _ (fun B => bands_of_spec t upper B Seen)).
+  intros Seen. assert (Top : forall upper, tops (least_top (map band_top (bands_of pr Sight t upper))) (polarity upper * evaluated v t)).
+  { intros upper. apply least_top_spec. intros Y (B & <- & I)%in_map_iff. now apply band_top_spec, bands_of_spec. }
   destruct (Top false) as (a & A & ?), (Top true) as (b & B & ?). apply (has_between _ (- a) b); [now apply has_hull_l, has_neg|now apply has_hull_r|simpl in *; lra].
 Qed.
 
