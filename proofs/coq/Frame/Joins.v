@@ -83,7 +83,8 @@ Definition intersection pr (a : outcome) (b : unit -> outcome) : outcome :=
 Theorem intersection_sound pr T a b : is_sound_outcome pr T a -> is_sound_outcome pr T (b tt) -> is_sound_outcome pr T (intersection pr a b).
 Proof.
   unfold intersection. intros A B f. destruct a as [a0|]; [|easy]. destruct (b tt) as [b0|]; [|easy]. intros H Framed.
-  destruct (in_common_lap_spec pr pr _ _ _ _ _ H (proj1 (proj2 Framed)) (A _ eq_refl Framed) (B _ eq_refl Framed)) as (a & b' & -> & [Lap Entry] & [] & []). clear A B H.
+  destruct (in_common_lap_spec pr pr _ _ _ _ _ H (proj1 (proj2 Framed)) (A _ eq_refl Framed) (B _ eq_refl Framed)) as (a & b' & -> & [Lap Entry] & [] & []).
+  clear A B H.
   cbv zeta in *. rewrite Lap, Entry in *. split; unfold intersected; read_findings; try easy; try (intros; apply met_boxes; now eauto).
   - intros W l V v [|]%orb_prop; eauto.
   - intros upper e V y [|]%orb_prop; eauto.
@@ -118,7 +119,8 @@ Proof.
   - intros [|i] r'; [apply (H 0%nat)|]. apply (IH k (fun i => p (S i))). intros j. apply (H (S j)).
 Qed.
 
-Definition same_edges (a b : list exact_sum) := (length a =? length b)%nat && forallb (fun '(x, y) => if order_of x y is Some Eq then true else false) (combine a b).
+Definition same_edges (a b : list exact_sum) := (length a =? length b)%nat && forallb (fun '(x, y) => if order_of x y is Some Eq then
+  true else false) (combine a b).
 
 Lemma same_edges_spec a b : same_edges a b = true -> length a = length b /\ edge_at a = edge_at b.
 Proof.
@@ -148,19 +150,23 @@ Lemma allowed_half V : is_allowed pr V -> is_allowed (half_problem pr false k) V
 Proof. intros [H%(halves_cover _ k) Noise]. destruct (side _); [right|left]; exact (conj H Noise). Qed.
 
 (** Each value of the constants takes the gap of its half. *)
-Lemma united_shrinking m K c d q : gaps_shrink (half_problem pr false k) T m K c q -> gaps_shrink (half_problem pr true k) T m K d q -> gaps_shrink pr T m K (c || d) q.
+Lemma united_shrinking m K c d q : gaps_shrink (half_problem pr false k) T m K c q -> gaps_shrink (half_problem pr true k) T m K d q ->
+  gaps_shrink pr T m K (c || d) q.
 Proof.
   intros (below & Below & A) (above & Above & B). exists (fun p => if side p then above p else below p). split.
-  - intros p H%(halves_cover _ k). destruct (side p); [apply (gap_in_logarithms pr d _ _ (Above p H))|apply (gap_in_logarithms pr c _ _ (Below p H))]; intros ->; auto with bool.
+  - intros p H%(halves_cover _ k). destruct (side p); [apply (gap_in_logarithms pr d _ _ (Above p H))|apply (gap_in_logarithms pr c _ _ (Below p H))];
+      intros ->; auto with bool.
   - intros V y z j [H%(halves_cover _ k) Noise]. destruct (side _); [exact (B V y z j (conj H Noise))|exact (A V y z j (conj H Noise))].
 Qed.
 
 Lemma united_slabs_hold m K a b S : united_slabs a b = Some S -> (forall S, a = Some S -> slabs_hold (half_problem pr false k) T m K S) ->
   (forall S, b = Some S -> slabs_hold (half_problem pr true k) T m K S) -> slabs_hold pr T m K S.
 Proof.
-  destruct a as [a|], b as [b|]; try easy. cbn [united_slabs]. destruct (same_edges _ _) eqn:Same; [|easy]. apply same_edges_spec in Same as [Count Same]. intros [= <-] A B.
+  destruct a as [a|], b as [b|]; try easy. cbn [united_slabs]. destruct (same_edges _ _) eqn:Same; [|easy]. apply same_edges_spec in Same as [Count Same].
+  intros [= <-] A B.
   destruct (A _ eq_refl) as (First & Last & A'), (B _ eq_refl) as (_ & _ & B'). unfold time_at in B'. rewrite <- Count, <- Same in B'. do 2 (split; [easy|]).
-  intros V y j g s [H|H]%allowed_half Hj Hg Hs t Runs; [destruct (A' V y j g s H Hj Hg Hs Runs) as (x & ? & ?)|destruct (B' V y j g s H Hj Hg Hs Runs) as (x & ? & ?)];
+  intros V y j g s [H|H]%allowed_half Hj Hg Hs t Runs;
+    [destruct (A' V y j g s H Hj Hg Hs Runs) as (x & ? & ?)|destruct (B' V y j g s H Hj Hg Hs Runs) as (x & ? & ?)];
     exists x; (split; [apply in_or_app; auto|easy]).
 Qed.
 
@@ -171,8 +177,10 @@ Proof.
   - easy.
   - intros V x [H|H]%allowed_half; [exact (Exists V x H)|exact (Exists' V x H)].
   - intros V y z t [H|H]%allowed_half; [exact (Unique V y z t H)|exact (Unique' V y z t H)].
-  - intros V v [H|H]%allowed_half Seen; apply both_boxes_spec; intros i Hi; [apply has_hull_l, (AlwaysBox V v H Seen i Hi)|apply has_hull_r, (AlwaysBox' V v H Seen i Hi)].
-  - intros V v [H|H]%allowed_half Seen; apply both_boxes_spec; intros i Hi; [apply has_hull_l, (LateBox V v H Seen i Hi)|apply has_hull_r, (LateBox' V v H Seen i Hi)].
+  - intros V v [H|H]%allowed_half Seen; apply both_boxes_spec; intros i Hi;
+      [apply has_hull_l, (AlwaysBox V v H Seen i Hi)|apply has_hull_r, (AlwaysBox' V v H Seen i Hi)].
+  - intros V v [H|H]%allowed_half Seen; apply both_boxes_spec; intros i Hi;
+      [apply has_hull_l, (LateBox V v H Seen i Hi)|apply has_hull_r, (LateBox' V v H Seen i Hi)].
   - intros W l V v [A B]%andb_prop [H|H]%allowed_half; [exact (Keeps W l V v A H)|exact (Keeps' W l V v B H)].
   - intros upper e V y [A B]%andb_prop [H|H]%allowed_half; [exact (First upper e V y A H)|exact (First' upper e V y B H)].
   - intros upper e V y [A B]%andb_prop Endless [H|H]%allowed_half; [exact (Later upper e V y A Endless H)|exact (Later' upper e V y B Endless H)].
@@ -194,15 +202,19 @@ Definition union pr k (argue : bool -> problem -> outcome) : outcome :=
 Lemma half_framed pr T upper k : is_framed pr T -> is_framed (half_problem pr upper k) T.
 Proof.
   intros [[Defined Posed] Rest]. split; [split|]; [|exact Posed|exact Rest]. intros e. specialize (Defined e). revert Defined. unfold constants.
-  cbn [half_problem with_unknowns slots stated_period horizon settle_by jumps unknowns ball_radius noise_box initial safe target objective]. rewrite !(in_app_iff _ _ e).
-  set (ends := flat_map (fun r : expr * expr => [fst r; snd r])). enough (In e (ends (halved_ranges upper k (unknowns pr))) -> In e (ends (unknowns pr)) \/ defined (fun _ => 0) e) by tauto.
-  revert k. induction (unknowns pr) as [|r l IH]; intros [|k]; try easy; cbn [halved_ranges ends flat_map]; fold ends; rewrite !in_app_iff; [|specialize (IH k); tauto].
+  cbn [half_problem with_unknowns slots stated_period horizon settle_by jumps unknowns ball_radius noise_box initial safe target objective].
+  rewrite !(in_app_iff _ _ e).
+  set (ends := flat_map (fun r : expr * expr => [fst r; snd r])).
+  enough (In e (ends (halved_ranges upper k (unknowns pr))) -> In e (ends (unknowns pr)) \/ defined (fun _ => 0) e) by tauto.
+  revert k. induction (unknowns pr) as [|r l IH]; intros [|k]; try easy; cbn [halved_ranges ends flat_map]; fold ends; rewrite !in_app_iff;
+    [|specialize (IH k); tauto].
   intros [H|]; [|tauto]. destruct upper, H as [<-|[<-|[]]]; (now right) || (left; left; simpl; tauto).
 Qed.
 
 Theorem union_sound pr T k argue : (forall upper cell, is_sound_outcome cell T (argue upper cell)) -> is_sound_outcome pr T (union pr k argue).
 Proof.
   intros Sound f. unfold union. destruct (argue false _) as [a0|] eqn:A; [|easy]. destruct (argue true _) as [b0|] eqn:B; [|easy]. intros H Framed.
-  apply Sound in A, B. eapply in_common_lap_spec in H as (a & b & -> & Step & TrueA & TrueB); [|apply Framed|apply A, half_framed, Framed|apply B, half_framed, Framed].
+  apply Sound in A, B. eapply in_common_lap_spec in H as (a & b & -> & Step & TrueA & TrueB);
+    [|apply Framed|apply A, half_framed, Framed|apply B, half_framed, Framed].
   exact (united_true _ _ _ _ _ Step TrueA TrueB).
 Qed.

@@ -1,75 +1,7 @@
 (** Judges the claim by the findings of the whole argument, and proves it from them. *)
 
 From Coq Require Import Qround Nnat.
-From Tubecert Require Export Joins Centers.
-
-(** * Bounds are asked about one end at a time, since two arguments may each show one *)
-
-Definition ends_of (b : limits) := if (lowest b, highest b) is (Some _, Some _)
-  then [{| limited := limited b; lowest := lowest b; highest := None |}; {| limited := limited b; lowest := None; highest := highest b |}] else [b].
-
-Lemma ends_spec v b : (forall e, In e (ends_of b) -> meets v [e]) -> meets v [b].
-Proof.
-  unfold ends_of. destruct b as [q [l|] [h|]]; cbn [lowest highest limited]; try (intros H; apply H, in_eq). intros H _ [<-|[]].
-  destruct (H _ (in_eq _ _) _ (in_eq _ _)) as (D & L & _), (H _ (in_cons _ _ _ (in_eq _ _)) _ (in_eq _ _)) as (_ & _ & U). easy.
-Qed.
-
-Definition follows_from (b known : limits) := same (limited known) (limited b) &&
-  (if lowest b is Some e then if lowest known is Some e' then is_at_most e e' else false else true) &&
-  (if highest b is Some e then if highest known is Some e' then is_at_most e' e else false else true).
-
-Lemma follows_from_spec v b c known : follows_from b c = true -> In c known -> meets v known -> meets v [b].
-Proof.
-  intros [[Same%same_spec Low]%andb_prop High]%andb_prop I H _ [<-|[]]. destruct (H c I) as (D & L & U). rewrite <- Same. split; [easy|].
-  split; intros e E; rewrite E in *; [destruct (lowest c); [apply at_most_spec in Low; specialize (L _ eq_refl)|easy]
-    |destruct (highest c); [apply at_most_spec in High; specialize (U _ eq_refl)|easy]]; lra.
-Qed.
-
-(** The [known] bounds are shown elsewhere. *)
-Definition keeps_all f W (known bounds : list limits) :=
-  forallb (fun b => forallb (fun e => existsb (follows_from e) known || keeps f W e) (ends_of b)) bounds.
-
-Definition scores_in (score : bool -> expr -> bool) (r : range) := score false (Number (fst r)) && score true (Number (snd r)).
-
-(** The part of a box where the states keep these bounds. *)
-Definition within_bounds n (bounds : list limits) (X : list iv) := tab n (fun i => fold_right (fun b Y =>
-  if same (limited b) (Var (State i)) then
-    let Y := if lowest b is Some e then imax Y (iworth e) else Y in if highest b is Some e then imin Y (iworth e) else Y
-  else Y) (iv_at X i) bounds).
-
-Lemma within_bounds_spec n bounds X v : meets v bounds -> box_holds n X (fun i => v (State i)) -> box_holds n (within_bounds n bounds X) (fun i => v (State i)).
-Proof.
-  intros H Box i Hi. unfold iv_at at 1, within_bounds. rewrite nth_tab by easy. induction bounds as [|b l IH]; [now apply Box|]. specialize (IH (fun c I => H c (or_intror I))).
-  cbn [fold_right]. destruct (same _ _) eqn:Same; [|easy]. apply same_spec in Same. destruct (H b (in_eq _ _)) as (_ & L & U). rewrite Same in L, U. cbn [value] in L, U.
-  set (Y := if lowest b is Some e then _ else _). assert (has Y (v (State i))) by (unfold Y; destruct (lowest b); [enclose_as; now apply Rmax_left, L|easy]).
-  clearbody Y. destruct (highest b); [enclose_as; now apply Rmin_left, U|easy].
-Qed.
-
-Lemma meets_both v a b : meets v a -> meets v b -> meets v (a ++ b).
-Proof. intros A B c [|]%in_app_or; auto. Qed.
-
-Lemma meets_ranges v l : meets v (as_limits l) -> in_ranges l (fun i => v (State i)).
-Proof. rewrite <- (app_nil_r (as_limits l)). apply meets_split. Qed.
-
-(** * The inputs are constant just before any time *)
-
-Lemma slots_from_left l : forall s, exists u, at_left s (fun t => inputs_at l t = u).
-Proof.
-  induction l as [|[d u] l IH]; intros s; [exists []; now apply filter_forall|]. cbn [inputs_at]. destruct (Rle_lt_dec s (worth d)) as [L|L].
-  - exists u. apply (left_interval (s - 1)); [lra|]. intros t Ht. destruct Rlt_dec; easy || lra.
-  - destruct (IH (s - worth d)) as (u' & eps & H). exists u'. apply (left_interval (Rmax (worth d) (s - eps))); [apply Rmax_lub_lt; destruct eps; simpl; lra|].
-    intros t [Ht%Rmax_Rlt ?]. destruct Rlt_dec; [lra|]. apply H; [|lra]. change (Rabs (t - worth d - (s - worth d)) < eps). apply Rabs_def1; lra.
-Qed.
-
-Lemma inputs_from_left pr s : 0 < period pr -> exists u, at_left s (fun t => inputs pr t = u).
-Proof.
-  intros U. assert (exists k, IZR k * period pr < s <= IZR k * period pr + period pr) as [k Hk].
-  { pose proof (modulo_bounds _ (- s) U) as B. unfold modulo in B. exists (- Int_part (- s / period pr) - 1)%Z. rewrite minus_IZR, opp_IZR. lra. }
-  destruct (slots_from_left (slots pr) (s - IZR k * period pr)) as (u & eps & H). exists u.
-  apply (left_interval (Rmax (IZR k * period pr) (s - eps))); [apply Rmax_lub_lt; destruct eps; simpl; lra|]. intros t [Ht%Rmax_Rlt ?].
-  unfold inputs. rewrite <- (Rplus_minus (IZR k * period pr) t), modulo_spec by lra. apply H; [|lra].
-  change (Rabs (t - IZR k * period pr - (s - IZR k * period pr)) < eps). apply Rabs_def1; lra.
-Qed.
+From Tubecert Require Export Joins Centers Questions LastInputs.
 
 Definition world_of p w kick := {| unknown_values := p; noise_at := w; kick_at := kick |}.
 
@@ -79,6 +11,7 @@ Notation n := (states pr).
 Notation m := (lap_periods f).
 Notation K := (N.to_nat (entry_laps f)).
 
+(** The bounds come first, so that they can cut the ranges. *)
 Definition flaw_in_ranges (always late : list range) : option string :=
   ensure keeps_all f Always [] (safe pr) or_else "a safe bound is not shown";
   ensure keeps_all f Late (safe pr) (target pr) or_else "a target is not shown";
@@ -91,7 +24,8 @@ Lemma keeps_all_spec T W known bounds V v : are_true pr T f -> keeps_all f W kno
   meets v known -> meets v bounds.
 Proof.
   intros True H Allowed Seen Known b B%(proj1 (forallb_forall _ _) H). apply (ends_spec v b), in_eq.
-  intros e [(c & I & C)%existsb_exists|E]%(proj1 (forallb_forall _ _) B)%orb_prop; [exact (follows_from_spec _ _ _ _ C I Known)|exact (true_keeps _ _ _ True _ _ _ _ E Allowed Seen)].
+  intros e [(c & I & C)%existsb_exists|E]%(proj1 (forallb_forall _ _) B)%orb_prop;
+    [exact (follows_from_spec _ _ _ _ C I Known)|exact (true_keeps _ _ _ True _ _ _ _ E Allowed Seen)].
 Qed.
 
 Lemma ranges_spec T always late V v : are_true pr T f -> flaw_in_ranges always late = None -> is_allowed pr V ->
@@ -108,7 +42,8 @@ Lemma mean_inside V y e a b r : objective pr = Some (Mean e) -> a < b -> scores 
   has_mean pr (unknown_values V) (noise_at V) (kick_at V) e y a b r.
 Proof.
   unfold scores. intros -> L (D & I & HI & Low) (_ & I' & HI' & High). split; [easy|]. exists I. split; [easy|].
-  apply (is_RInt_unique (V := R_CompleteNormedModule)) in HI, HI'. cbv zeta in *. rewrite HI in HI'. subst I'. split; [apply (Rle_div_r _ I)|apply (Rle_div_l I)]; simpl in *; lra.
+  apply (is_RInt_unique (V := R_CompleteNormedModule)) in HI, HI'. cbv zeta in *. rewrite HI in HI'. subst I'.
+  split; [apply (Rle_div_r _ I)|apply (Rle_div_l I)]; simpl in *; lra.
 Qed.
 
 Lemma first_score_spec T r V y : are_true pr T f -> 0 < T -> scores_in (first_score f) r = true -> is_allowed pr V -> is_whole_run pr V y ->
@@ -130,20 +65,25 @@ Definition flaw_at_horizon (cl : horizon_claim) : option string :=
   ensure (if run_objective cl is Some r then scores_in (first_score f) r else true) or_else "the objective is not shown to be in its range";
   None.
 
+(** A claim up to a horizon holds if true findings show no flaw in it. *)
 Theorem horizon_holds H cl : horizon pr = Some H -> is_framed pr (worth H) -> are_true pr (worth H) f -> flaw_at_horizon cl = None -> holds pr (Until H cl).
 Proof.
-  unfold flaw_at_horizon. intros Horizon (Posed & HT & _) Truth. destruct (has_matching_objective _ _) eqn:Matching; [|easy]. destruct (flaw_in_ranges _ _) eqn:Ranges; [easy|].
+  unfold flaw_at_horizon. intros Horizon (Posed & HT & _) Truth. destruct (has_matching_objective _ _) eqn:Matching; [|easy].
+  destruct (flaw_in_ranges _ _) eqn:Ranges; [easy|].
   destruct (if run_objective cl is Some _ then _ else _) eqn:Score; [intros _|easy]. do 2 (split; [easy|]). intros p w kick Hp Hw. set (V := world_of p w kick).
-  assert (Allowed : is_allowed pr V) by now split. assert (Kept := fun v => ranges_spec _ _ _ V v Truth Ranges Allowed). cbn [observed] in Kept. rewrite Horizon in Kept. split.
+  assert (Allowed : is_allowed pr V) by now split. assert (Kept := fun v => ranges_spec _ _ _ V v Truth Ranges Allowed). cbn [observed] in Kept.
+  rewrite Horizon in Kept. split.
   - intros x (y & At & Whole)%(true_existence _ _ _ Truth V _ Allowed). exists y. split; [easy|]. apply Whole. intros e E. right. congruence.
   - intros y t k Ht Runs x. destruct (proj1 (Kept (variables pr p t x (w t)))) as [?%meets_ranges ?]; [|easy]. left. exists y, t, k. do 2 (split; [easy|]).
     split; [|easy]. intros e E. now replace e with H by congruence.
-  - intros y Runs. assert (Arrives : forall u, at_left (worth H) (fun t => inputs pr t = u) -> arriving pr V (environment (worth H) (y (worth H)) u p (w (worth H)))).
+  - intros y Runs. assert (Arrives : forall u, at_left (worth H) (fun t => inputs pr t = u) ->
+      arriving pr V (environment (worth H) (y (worth H)) u p (w (worth H)))).
     { intros u Left. now exists H, y, u. }
     destruct (inputs_from_left pr (worth H)) as [u A%Arrives]; [apply Posed|]. split; [exact (meets_ranges _ _ (proj1 (proj1 (Kept _) (or_intror A))))|].
     split; [exact (meets_ranges _ _ (proj1 (proj2 (Kept _) A)))|]. intros u' A'%Arrives. apply meets_both; apply Kept; auto.
   - intros y Runs. unfold has_matching_objective in Matching. destruct (run_objective cl) as [r|]; [|now destruct (objective pr)].
-    apply (first_score_spec _ _ V y Truth HT) in Score; [now destruct (objective pr) as [[]|]|easy|]. intros b B. exact (runs_earlier pr V _ _ _ Runs (B _ Horizon)).
+    apply (first_score_spec _ _ V y Truth HT) in Score; [now destruct (objective pr) as [[]|]|easy|]. intros b B.
+    exact (runs_earlier pr V _ _ _ Runs (B _ Horizon)).
 Qed.
 
 (** * For all time. The proof's period is [scale] times the problem's. *)
@@ -164,6 +104,7 @@ Definition has_right_periods := let given := Qnum (Qred (exactly (periods cl))) 
   (0 <? given)%Z && Qeq_bool (exactly (periods cl)) (inject_Z given) &&
   Qeq_bool (exactly (periods cl)) (inject_Z (Z.of_N laps_claimed) * (inject_Z (Z.of_nat m) * scale)).
 
+(** By the argument's own centre, by its slabs, or by half the diagonal of the late box. *)
 Definition has_radius_claimed (c : convergence) := let Radius := inumeral (radius cl) in
   stays_within c Radius || (if tube_slabs c is Some l then has_thin_slabs n Radius m l else false) ||
   is_small_box n Radius (within_bounds n (as_limits (cycle_ranges cl) ++ safe pr ++ target pr) (late_box f tt)).
@@ -191,12 +132,14 @@ Definition flaw_for_all_time : option string :=
 Lemma unscaled_or_autonomous : Qeq_bool scale 1 || is_timeless = true -> T = period pr \/ is_autonomous pr.
 Proof.
   intros [S%Qeq_bool_eq%Qeq_eqR|S]%orb_prop; [left; change (Q2R scale * worth (period_expr pr) = period pr); rewrite S, RMicromega.Q2R_1, worth_period; ring|right].
-  unfold is_timeless, is_autonomous in *. destruct (jumps pr), (objective pr), (slots pr) as [|[d []] []]; try easy. repeat (split; [eauto|]). now apply forallb_forall.
+  unfold is_timeless, is_autonomous in *. destruct (jumps pr), (objective pr), (slots pr) as [|[d []] []]; try easy. repeat (split; [eauto|]).
+  now apply forallb_forall.
 Qed.
 
 Lemma periods_spec : has_right_periods = true -> (exists k, periods cl = INR (S k) :> R) /\ (0 < r)%nat /\ periods cl * period pr = INR r * (INR m * T).
 Proof.
-  unfold has_right_periods. generalize (Qnum (Qred (exactly (periods cl)))). intros k [[Whole%Z.ltb_lt Given%Qeq_bool_eq%Qeq_eqR]%andb_prop Laps%Qeq_bool_eq%Qeq_eqR]%andb_prop.
+  unfold has_right_periods. generalize (Qnum (Qred (exactly (periods cl)))).
+  intros k [[Whole%Z.ltb_lt Given%Qeq_bool_eq%Qeq_eqR]%andb_prop Laps%Qeq_bool_eq%Qeq_eqR]%andb_prop.
   rewrite !Q2R_mult, !whole_value, <- N_nat_Z, <- !INR_IZR_INZ in *. change (Q2R (exactly (periods cl))) with (numeral_value (periods cl)) in *.
   split; [exists (Z.to_nat (k - 1)); rewrite Given, INR_IZR_INZ; f_equal; lia|]. split; [apply IZR_lt in Whole; destruct r; [simpl in Laps; lra|lia]|].
   change T with (Q2R scale * worth (period_expr pr)). rewrite Laps, worth_period. ring.
@@ -210,7 +153,8 @@ Notation entry := (lap_time T m K).
 Lemma claimed_lap_start k : entry + INR k * (periods cl * period pr) = lap_time T m (K + k * r).
 Proof. rewrite lap_claimed, lap_time_sum, mult_INR. ring. Qed.
 
-Lemma passes V y a t k : a <= t -> 0 <= t -> runs_in pr V y t -> passing pr V a (variables pr (unknown_values V) t (stage pr (unknown_values V) (kick_at V) t (y t) k) (noise_at V t)).
+Lemma passes V y a t k : a <= t -> 0 <= t -> runs_in pr V y t ->
+  passing pr V a (variables pr (unknown_values V) t (stage pr (unknown_values V) (kick_at V) t (y t) k) (noise_at V t)).
 Proof. intros. exists y, t, k. do 2 (split; [easy|]). split; [intros e; congruence|easy]. Qed.
 
 Lemma kept_late V v : is_allowed pr V -> passing pr V entry v -> meets v (as_limits (cycle_ranges cl)) /\ meets v (safe pr) /\ meets v (target pr).
@@ -235,7 +179,8 @@ Proof.
   - intros y Runs. unfold has_matching_objective in Matching. destruct (objective_ranges cl) as [[first later]|]; [|now destruct (objective pr)].
     assert (Whole : is_whole_run pr V y) by (intros b _; apply Runs). apply andb_prop in Score as [First [Low High]%andb_prop].
     apply (first_score_spec _ _ V y truth T_positive) in First; try easy. apply (true_later_score _ _ _ truth _ _ V y) in Low, High; try easy.
-    destruct Unit as [Unit|(_ & O & _)]; [|now rewrite O in Matching]. destruct (objective pr) as [[e|goals]|] eqn:O; [..|easy]; (split; [now rewrite <- Unit|]); intros k.
+    destruct Unit as [Unit|(_ & O & _)]; [|now rewrite O in Matching].
+    destruct (objective pr) as [[e|goals]|] eqn:O; [..|easy]; (split; [now rewrite <- Unit|]); intros k.
     + rewrite !claimed_lap_start, Nat.mul_succ_l, Nat.add_assoc. apply mean_inside; [easy| |eapply mean_over_laps; eauto; lia..].
       rewrite (lap_time_sum _ _ (_ + _)). pose proof (lap_above_0 T m T_positive Hm). pose proof (lt_0_INR _ r_positive). nra.
     + unfold scores_later, scores in Low, High. rewrite O in Low, High. unfold lap_time. rewrite <- Unit, <- Rmult_plus_distr_r, <- plus_INR, Nat.add_succ_r.
@@ -253,14 +198,17 @@ Qed.
 Lemma convergence_spec : flaw_in_convergence = None -> contraction cl < 1 /\ exists center gap,
   (forall p, in_box (unknowns pr) p -> is_gap pr (logarithmic cl) (gap p)) /\ for_every pr (fun p w kick => converges pr p w kick cl entry center (gap p)).
 Proof.
-  unfold flaw_in_convergence. destruct (converging f) as [c|] eqn:C; [|easy]. apply (true_convergence _ _ _ truth) in C; [|easy]. pose proof (true_lap _ _ _ truth) as Hm. cbv zeta in *.
+  unfold flaw_in_convergence. destruct (converging f) as [c|] eqn:C; [|easy]. apply (true_convergence _ _ _ truth) in C; [|easy].
+  pose proof (true_lap _ _ _ truth) as Hm. cbv zeta in *.
   destruct (implb _ _) eqn:Logs; [|easy]. destruct (_ && _) eqn:Factor; [|easy]. destruct (has_radius_claimed c) eqn:Radius; [intros _|easy].
   apply andb_prop in Factor as [Below%negb_true_iff%is_below_1 Factor]. destruct (shrinks_in_spec _ _ _ _ Factor (has_numeral _)) as (q & Shrinks & Q0 & Power).
-  apply (true_shrinking _ _ _ _ _ C), shrinking_over_laps in Shrinks as (gap & Gap & Shrinks); try easy. apply (radius_claimed_spec _ C), center_over_laps in Radius as [center Near]; try easy.
+  apply (true_shrinking _ _ _ _ _ C), shrinking_over_laps in Shrinks as (gap & Gap & Shrinks); try easy.
+  apply (radius_claimed_spec _ C), center_over_laps in Radius as [center Near]; try easy.
   split; [easy|]. exists center, gap. split; [intros p Hp; apply (gap_in_logarithms _ _ _ _ (Gap p Hp)); now destruct (in_logarithms c)|].
   intros p w kick Hp Hw. set (V := world_of p w kick). assert (Allowed : is_allowed pr V) by now split. split; cbv zeta.
   - intros y k s Hs. rewrite claimed_lap_start, euclidean_norm. apply (Near V); easy || lia.
-  - intros y z k. rewrite !claimed_lap_start, Nat.mul_succ_l, Nat.add_assoc. intros Ry Rz. destruct (Shrinks V y z (K + k * r)%nat r) as [Le Zero]; try easy; [lia|].
+  - intros y z k. rewrite !claimed_lap_start, Nat.mul_succ_l, Nat.add_assoc. intros Ry Rz.
+    destruct (Shrinks V y z (K + k * r)%nat r) as [Le Zero]; try easy; [lia|].
     split; [|easy]. apply (Rle_trans _ _ _ Le), Rmult_le_compat_r, Power. exact (gap_nonneg _ _ _ _ _ (Gap p Hp)).
   - intros Const. destruct (true_cycle _ _ _ _ _ C V Allowed Const) as (cycle & Obeys & Repeats & Attracts). rewrite lap_claimed.
     pose proof (repeats_over_laps pr T m T_positive Hm _ _ r Repeats) as Again. exists cycle. do 2 (split; [easy|]). intros y Runs.
@@ -271,11 +219,14 @@ Proof.
 Qed.
 End Endless.
 
+(** A claim for all time holds if true findings show no flaw in it. *)
 Theorem endless_holds : is_version_1 pr = false -> horizon pr = None -> is_framed pr T -> are_true pr T f -> flaw_for_all_time = None -> holds pr (ForEver cl).
 Proof.
-  unfold flaw_for_all_time. intros Second Endless (Posed & HT & _) Truth. destruct (_ || is_timeless) eqn:Unit; [|easy]. destruct (has_matching_objective _ _) eqn:Matching; [|easy].
+  unfold flaw_for_all_time. intros Second Endless (Posed & HT & _) Truth. destruct (_ || is_timeless) eqn:Unit; [|easy].
+  destruct (has_matching_objective _ _) eqn:Matching; [|easy].
   destruct has_right_periods eqn:Periods; [|easy]. destruct (is_at_most _ (Number _)) eqn:Entry; [|easy]. destruct (flaw_in_ranges _ _) eqn:Ranges; [easy|].
-  destruct (if settle_by pr is Some _ then _ else _) eqn:Deadline; [|easy]. destruct (if objective_ranges cl is Some (_, _) then _ else _) eqn:Score; [|easy]. intros Converges.
+  destruct (if settle_by pr is Some _ then _ else _) eqn:Deadline; [|easy]. destruct (if objective_ranges cl is Some (_, _) then _ else _) eqn:Score; [|easy].
+  intros Converges.
   apply unscaled_or_autonomous in Unit. apply periods_spec in Periods as (Whole & Hr & Lap). apply at_most_spec in Entry. rewrite worth_entry in Entry.
   do 2 (split; [easy|]). exists (lap_time T m K). split; [split; [now apply lap_time_nonneg|easy]|]. rewrite Second.
   split; [intros [|]; [easy|]; destruct Unit as [<-|]; [now exists (K * m)%nat|easy]|]. split.

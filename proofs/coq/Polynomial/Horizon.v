@@ -26,22 +26,27 @@ Theorem polynomial_to_horizon_sound : horizon pr <> None -> is_sound_outcome pr 
 Proof.
   intros Finite. apply with_timetable_sound. intros times Faithful Table f. destruct (paths_of _ _ _ _) as [paths|] eqn:Paths; [|easy].
   destruct (forallb _ paths) eqn:Ends; [|easy]. rewrite forallb_forall in Ends. intros [= <-] Framed. apply (paths_true _ _ times); try easy.
-  set (M := machine_of pr span) in *. set (E V := Build_setting pr span times (edge_of pr span) V). assert (One : INR 1 * turn_time M = worth span) by apply Rmult_1_l.
+  set (M := machine_of pr span) in *. set (E V := Build_setting pr span times (edge_of pr span) V).
+  assert (One : INR 1 * turn_time M = worth span) by apply Rmult_1_l.
   assert (Proper : forall V, is_allowed pr V -> is_proper (E V)) by now split.
   unfold run_findings. cbv zeta. rewrite !map_map. cbn [fst snd]. set (routes := map (fun P => fst (route_survey pr P)) paths). set (finals := map _ paths).
-  assert (Route : forall V y, is_allowed pr V -> is_path pr span V y -> watched (E V) finals (scene_at M V (worth span) (last_inputs times) (y (worth span)) (noise_at V (worth span))) /\
-    forall t k, 0 <= t -> before_horizon pr t -> is_sound M V t (y t) k /\ watched (E V) (lookouts_of pr (concat routes)) (seen M V t (staged M V t (y t) k) (noise_at V t))).
+  assert (Route : forall V y, is_allowed pr V -> is_path pr span V y ->
+    watched (E V) finals (scene_at M V (worth span) (last_inputs times) (y (worth span)) (noise_at V (worth span))) /\
+    forall t k, 0 <= t -> before_horizon pr t -> is_sound M V t (y t) k /\
+      watched (E V) (lookouts_of pr (concat routes)) (seen M V t (staged M V t (y t) k) (noise_at V t))).
   { intros V y Allowed [Hy Start]. destruct (paths_spec _ _ _ _ y (Proper V Allowed) Paths Hy Start) as (Good & P & I & Takes & _).
     destruct (path_glimpses _ _ y P 1 (Proper V Allowed) Good Takes (Ends _ I) Hy Start) as (At & Behind & _ & G), Takes as (_ & _ & x & Cell & c & Q & D & _ & Fit).
     rewrite At in Fit. cbn [E the_problem the_span the_world] in Fit, Behind, G. fold M in Fit, Behind, G. rewrite One in Fit, Behind, G. split.
     - eexists (final_sight times P), _, x, _, _, _. split; [exact (in_map _ _ _ I)|]. split; [|split; [exact Behind|reflexivity]].
       split; [|split; [apply Allowed|now apply (sound_noise (E V))]]. split; [easy|]. split; [apply encloses_steady, (turn_enclosed _ _ _ Table); apply Cell|eauto].
-    - intros t k T0 Before. assert (Ht : 0 <= t < worth span) by (split; [easy|]; now apply (is_covered_before pr span Framed t)). apply (G t k) in Ht. split; [apply Ht|].
+    - intros t k T0 Before. assert (Ht : 0 <= t < worth span) by (split; [easy|]; now apply (is_covered_before pr span Framed t)). apply (G t k) in Ht.
+      split; [apply Ht|].
       apply (glimpse_watched _ _ _ _ _ _ _ (Proper V Allowed) Ht). intros s F Is _. apply in_concat. eexists. split; [exact (in_map _ _ _ I)|exact Is]. }
   assert (Last : forall V a v, is_allowed pr V -> path_observed pr span times V a Late v -> watched (E V) finals v).
   { intros V a v Allowed. cbn. destruct (horizon pr) in Finite |- *; [|easy]. intros (_ & y & Path & ->). now apply Route. }
   assert (Ever : forall V a v, is_allowed pr V -> path_observed pr span times V a Always v -> watched (E V) (finals ++ lookouts_of pr (concat routes)) v).
-  { intros V a v Allowed [(y & t & k & _ & T0 & Before & Path & ->)|(_ & y & Path & ->)]; [eapply watched_among, incl_appr, incl_refl|eapply watched_among, incl_appl, incl_refl]; now apply Route. }
+  { intros V a v Allowed [(y & t & k & _ & T0 & Before & Path & ->)|(_ & y & Path & ->)];
+      [eapply watched_among, incl_appr, incl_refl|eapply watched_among, incl_appl, incl_refl]; now apply Route. }
   split; cbn [lap_periods entry_laps always_box late_box keeps first_score later_score converging]; try easy.
   - auto.
   - intros V y t k Allowed Path T0 Before. now apply Route.

@@ -65,6 +65,7 @@ Proof.
   assert (Own : are_on_side (score_ranges pr (the_timetable E) 1 (fst (route_survey pr P))) upper level = true).
   { apply forallb_forall. intros X HX. apply (proj1 (forallb_forall _ _) H), in_flat_map. eexists. split; [exact (in_map _ _ _ I)|exact HX]. }
   apply (score_ranges_spec E 1 0 y _ (path_end P) _ _ Proper (le_n _)) in Own; [|unfold route_survey; rewrite survey_shots; apply Takes|now rewrite Rmult_0_l|easy].
-  rewrite <- (Rmult_0_l (worth (the_span E))). rewrite <- (Rmult_1_l (worth (the_span E))) at 2. destruct (objective pr) as [[]|]; [exact Own|exact (Own _ (le_n _))..].
+  rewrite <- (Rmult_0_l (worth (the_span E))). rewrite <- (Rmult_1_l (worth (the_span E))) at 2.
+  destruct (objective pr) as [[]|]; [exact Own|exact (Own _ (le_n _))..].
 Qed.
 End Lookouts.

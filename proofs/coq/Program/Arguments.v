@@ -117,7 +117,8 @@ Lemma flaw_by_argument_spec pr T argument judge : flaw_by_argument pr T argument
   is_framed pr (worth T) /\ exists f, are_true pr (worth T) f /\ judge f = None.
 Proof.
   unfold flaw_by_argument. destruct (_ && _) eqn:Ok; [|easy]. apply andb_prop in Ok as [[Posed%well_posed_spec _]%andb_prop Positive]. learn Positive.
-  destruct (argued _ _ _ _ _) as [f|] eqn:Argued; [|easy]. intros Judged Horizon. assert (Framed : is_framed pr (worth T)) by (do 2 (split; [easy|]); now intros H ->%Horizon).
+  destruct (argued _ _ _ _ _) as [f|] eqn:Argued; [|easy]. intros Judged Horizon.
+  assert (Framed : is_framed pr (worth T)) by (do 2 (split; [easy|]); now intros H ->%Horizon).
   split; [easy|]. exists f. split; [|easy]. exact (argued_sound _ _ _ _ _ _ Argued Framed).
 Qed.
 
