@@ -3,7 +3,7 @@
 From Tubecert Require Export Joins Runs.
 
 Section Findings.
-Variables (pr : problem) (span : expr) (pf : adjoint_proof).
+Variables (pr : problem) (span : tempo) (pf : adjoint_proof).
 Notation n := (states pr).
 Notation T := (worth span).
 Notation z := (center_point pf).
@@ -191,7 +191,7 @@ Proof.
 Qed.
 End Findings.
 
-Theorem by_adjoints_sound pr span pf : is_sound_outcome pr span (by_adjoints pr span pf).
+Theorem by_adjoints_sound pr (span : tempo) pf : is_sound_outcome pr span (by_adjoints pr span pf).
 Proof.
   unfold by_adjoints. intros f. destruct (jumps pr) eqn:Jumps; [cbn [length Nat.eqb]|discriminate]. destruct (_ && _) eqn:Known; [|discriminate].
   apply andb_prop in Known as [Known Repeats]. destruct (prepared _ _ _ _ _) as [[L responses]|] eqn:Prepared; [|discriminate]. intros [= <-] Framed.

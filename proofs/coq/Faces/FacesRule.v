@@ -3,7 +3,7 @@
 From Tubecert Require Export Verdict TurningBack Scores Recurrence Convergence.
 
 Section Rule.
-Variables (pr : problem) (span : expr).
+Variables (pr : problem) (span : tempo).
 
 (** The format lets solutions turn back only at an end of a [safe] bound. *)
 Definition is_safe_end (b : limits) (upper : bool) (level : expr) :=

@@ -115,7 +115,7 @@ Qed.
 Definition moment_in a j b j' t k := reached a j t k /\ ~ reached b j' t k.
 
 Section Passage.
-Variables (pr : problem) (span : expr) (steps : list face_step) (V : world).
+Variables (pr : problem) (span : tempo) (steps : list face_step) (V : world).
 Hypothesis allowed : is_allowed pr V.
 Notation n := (states pr).
 Notation width := (n + length (unknowns pr))%nat.

@@ -35,7 +35,7 @@ Record showing := { showing_occasion : occasion; showing_inputs : list expr; sho
 Definition showing_of (st : station) := Build_showing (during (site st)) (inputs_held (site st)) (step_shape st).
 
 Section Checks.
-Variables (pr : problem) (span : expr) (times : timetable) (Rt : route).
+Variables (pr : problem) (span : tempo) (times : timetable) (Rt : route).
 Notation n := (states pr).
 
 Definition showing_legend (h : showing) := plain_legend pr (showing_inputs h).
@@ -85,7 +85,7 @@ Lemma state_named_spec pr e i : state_named pr e = Some i -> e = Var (State i) /
 Proof. destruct e as [| |[|j| | |]| | |]; try easy. cbn [state_named]. destruct (Nat.ltb_spec j (states pr)); [now intros [= <-]|easy]. Qed.
 
 Section Ranges.
-Variables (pr : problem) (span : expr) (times : timetable) (Rt : route) (V : world).
+Variables (pr : problem) (span : tempo) (times : timetable) (Rt : route) (V : world).
 Hypotheses (checked : is_checked_route pr span times Rt) (framed : is_framed pr (worth span)) (allowed : is_allowed pr V).
 Notation n := (states pr).
 Notation width := (n + length (unknowns pr))%nat.

@@ -4,7 +4,7 @@ From Coq Require Import Nnat.
 From Tubecert Require Export Circuits Visits.
 
 Section Recurrence.
-Variables (pr : problem) (span : expr) (times : timetable) (Rt : route).
+Variables (pr : problem) (span : tempo) (times : timetable) (Rt : route).
 Hypotheses (checked : is_checked_route pr span times Rt) (phase : in_phase Rt = true) (endless : horizon pr = None).
 Notation M := (machine_of pr span).
 Notation edge := (edge_of pr span).

@@ -96,7 +96,7 @@ Proof.
 Qed.
 
 Section Scores.
-Variables (pr : problem) (span : expr) (times : timetable) (Rt : route) (upper : bool) (V : world) (y : R -> vec).
+Variables (pr : problem) (span : tempo) (times : timetable) (Rt : route) (upper : bool) (V : world) (y : R -> vec).
 Hypotheses (checked : is_checked_route pr span times Rt) (allowed : is_allowed pr V) (phase : in_phase Rt = true).
 Notation n := (states pr).
 Notation width := (n + length (unknowns pr))%nat.

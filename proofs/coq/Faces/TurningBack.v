@@ -37,7 +37,7 @@ Definition always_turns_back := starts_on_side &&
 End Checks.
 
 Section TurningBack.
-Variables (pr : problem) (span : expr) (times : timetable) (V : world) (i : nat) (upper : bool) (level : expr).
+Variables (pr : problem) (span : tempo) (times : timetable) (V : world) (i : nat) (upper : bool) (level : expr).
 Notation n := (states pr).
 Notation width := (n + length (unknowns pr))%nat.
 Notation M := (machine_of pr span).

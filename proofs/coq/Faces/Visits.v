@@ -22,7 +22,7 @@ Record is_checked_route pr span times (Rt : route) : Prop := {
   route_flawless : flaw_in_route pr times Rt = None }.
 
 Section Visits.
-Variables (pr : problem) (span : expr) (times : timetable) (Rt : route).
+Variables (pr : problem) (span : tempo) (times : timetable) (Rt : route).
 Hypothesis checked : is_checked_route pr span times Rt.
 Notation n := (states pr).
 Notation width := (n + length (unknowns pr))%nat.

@@ -30,7 +30,7 @@ Qed.
 End Norms.
 
 Section Contraction.
-Variables (pr : problem) (span : expr) (times : timetable) (m K : nat).
+Variables (pr : problem) (span : tempo) (times : timetable) (m K : nat).
 Notation M := (machine_of pr span).
 Notation T := (worth span).
 Hypotheses (faithful : is_faithful pr span times) (framed : is_framed pr T) (sound : sound_paths pr span) (endless : horizon pr = None).

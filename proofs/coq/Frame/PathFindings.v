@@ -3,7 +3,7 @@
 From Tubecert Require Export Lengthening.
 
 (** Runs [rule] on the timetable of the period [T]. *)
-Definition with_timetable pr (T : expr) (rule : timetable -> outcome) : outcome :=
+Definition with_timetable pr (T : tempo) (rule : timetable -> outcome) : outcome :=
   demand has_known_equations pr T or_else "the equations are not shown to repeat with the period";
   if timetable_of pr T is Some times then rule times else Flawed "a time is out of place, or two times cannot be put in order".
 
@@ -19,7 +19,7 @@ Qed.
 Definition last_inputs (times : timetable) := if nth_error (segments times) (Nat.pred (length (segments times))) is Some g then held g else [].
 
 Section Paths.
-Variables (pr : problem) (span : expr) (times : timetable).
+Variables (pr : problem) (span : tempo) (times : timetable).
 Notation M := (machine_of pr span).
 Notation T := (worth span).
 Notation n := (states pr).

@@ -3,7 +3,7 @@
 From Tubecert Require Export PathFindings Chains.
 
 Section Circuits.
-Variables (pr : problem) (span : expr) (times : timetable) (m : nat).
+Variables (pr : problem) (span : tempo) (times : timetable) (m : nat).
 Notation M := (machine_of pr span).
 Notation T := (worth span).
 Notation n := (states pr).

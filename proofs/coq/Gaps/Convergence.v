@@ -29,7 +29,7 @@ Proof.
 Qed.
 
 Section Convergence.
-Variables (pr : problem) (span : expr) (times : timetable) (m : nat).
+Variables (pr : problem) (span : tempo) (times : timetable) (m : nat).
 Notation n := (states pr).
 Notation M := (machine_of pr span).
 Notation T := (worth span).

@@ -64,7 +64,7 @@ Proof.
 Qed.
 
 Section GapLaps.
-Variables (pr : problem) (span : expr) (times : timetable) (V : world) (K : nat) (y z : R -> vec).
+Variables (pr : problem) (span : tempo) (times : timetable) (V : world) (K : nat) (y z : R -> vec).
 Notation n := (states pr).
 Notation M := (machine_of pr span).
 Notation edge := (edge_of pr span).

@@ -51,7 +51,7 @@ Qed.
 End Checks.
 
 Section GapSteps.
-Variables (pr : problem) (span : expr) (V : world) (g : gap_step) (a b from part size : R) (j j' : nat).
+Variables (pr : problem) (span : tempo) (V : world) (g : gap_step) (a b from part size : R) (j j' : nat).
 Notation n := (states pr).
 Notation width := (n + length (unknowns pr))%nat.
 Notation M := (machine_of pr span).

@@ -24,7 +24,7 @@ Proof.
 Qed.
 
 Section Outlines.
-Variables (pr : problem) (span : expr) (times : timetable).
+Variables (pr : problem) (span : tempo) (times : timetable).
 Notation n := (states pr).
 Notation M := (machine_of pr span).
 Notation T := (worth span).

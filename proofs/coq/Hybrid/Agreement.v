@@ -14,7 +14,7 @@ Proof.
 Qed.
 
 Section Agreement.
-Variables (pr : problem) (span : expr).
+Variables (pr : problem) (span : tempo).
 Notation M := (machine_of pr span).
 Notation n := (states pr).
 Notation T := (worth span).

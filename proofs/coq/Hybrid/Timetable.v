@@ -82,9 +82,12 @@ Proof.
   f_equal. unfold modulo. rewrite opp_IZR, mult_IZR. generalize (IZR (Int_part (t / sum_value a))). intros j. rewrite D. ring.
 Qed.
 
-(** [span] is the machine's period: the horizon, or a multiple or a part of the problem's period. *)
+(** The machine's period, which is the horizon, or a multiple or a part of the problem's period. And for each slot, whether the
+    format merges it with the next: that goes by how their inputs are written, which a problem does not keep. *)
+Record tempo := { turn_length :> expr; slot_merges : list bool }.
+
 Section Timetable.
-Variables (pr : problem) (span : expr).
+Variables (pr : problem) (span : tempo).
 Notation U := (period pr).
 
 Definition jump_terms set := tab (states pr) (fun i => term_of (new_value set i)).
@@ -112,15 +115,16 @@ Fixpoint merge_times (a : list exact_sum) : list exact_sum -> list exact_sum :=
     | x :: a', y :: b' => match order_of x y with Some Lt => x :: merge_times a' b | Some Gt => y :: into b' | _ => x :: merge_times a' b' end
     | [], l | l, [] => l
     end.
-Fixpoint slot_starts a (before : list expr) (l : list (exact_sum * list expr)) :=
-  if l is (d, u) :: l then (if same_list before u then [] else [a]) ++ slot_starts (add_sums a d) u l else [].
+Fixpoint slot_ends a (merges : list bool) (l : list (exact_sum * list expr)) :=
+  if l is (d, _) :: l then let b := add_sums a d in (if hd true merges then [] else [b]) ++ slot_ends b (tl merges) l else [].
 Definition cuts : list exact_sum :=
   let repeated g l := let l := fold_right (fun o => merge_times [o]) [] l in
     flat_map (fun k => map (add_sums (multiple_of (Z.of_nat k) g)) l) (seq 0 (S (Z.to_nat (Z.min 100000 (nearest_count last_edge g))))) in
   let inner := filter (fun a => is_before [] a && is_before a last_edge) in
+  let switches := slot_ends [] (slot_merges span) exact in
   let is_free_running := if (slots pr, beats) is ([(_, [])], []) then true else false in
   fold_right (fun j => merge_times (inner (repeated (gap j) (offsets j))))
-    (inner (if (if horizon pr then negb is_free_running else false) then repeated whole_period ([] :: slot_starts [] [] exact) else slot_starts [] [] exact)) beats.
+    (inner (if (if horizon pr then negb is_free_running else false) then repeated whole_period ([] :: switches) else switches)) beats.
 
 Definition is_rhythmic := forallb (fun j => divides (gap j) last_edge) beats && if slots pr is [_] then true else divides whole_period last_edge.
 

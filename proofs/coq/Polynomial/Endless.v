@@ -14,7 +14,7 @@ Definition slabs_in pr (l : list (shot * list fence)) (j g : nat) :=
   map (slab_of pr) (filter (fun sF => is_flow (spot (fst sF)) && (turn (leaves_at (fst sF)) =? j)%nat && (Places.index (leaves_at (fst sF)) =? g)%nat) l).
 
 Section Endless.
-Variables (pr : problem) (span : expr) (pf : endless_proof).
+Variables (pr : problem) (span : tempo) (pf : endless_proof).
 Notation n := (states pr).
 Notation M := (machine_of pr span).
 Notation T := (turn_time M).

@@ -3,7 +3,7 @@
 From Tubecert Require Export Lookouts.
 
 Section Horizon.
-Variables (pr : problem) (span : expr) (e : entry_proof).
+Variables (pr : problem) (span : tempo) (e : entry_proof).
 
 Definition final_sight times P : sight :=
   {| sight_cell := path_cell P; sight_tube := path_section P; sight_clock := steady (turn_range times); sight_inputs := last_inputs times |}.

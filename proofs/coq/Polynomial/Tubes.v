@@ -15,7 +15,7 @@ Proof.
   destruct (advance _ _ _) as [[pl c2]|] eqn:A; [|easy]. destruct (existsb _ _); [|easy]. intros E%(f_equal (option_map (fun r => fst (fst r)))). cbn [option_map fst] in E. injection E as <-. simpl. eauto.
 Qed.
 
-Record setting := { the_problem : problem; the_span : expr; the_timetable : timetable; the_edges : nat -> R; the_world : world }.
+Record setting := { the_problem : problem; the_span : tempo; the_timetable : timetable; the_edges : nat -> R; the_world : world }.
 
 Section Tubes.
 Variable E : setting.

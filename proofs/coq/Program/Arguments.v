@@ -32,7 +32,7 @@ Lemma completing_sound pr T o : is_sound_outcome pr T o -> is_sound_outcome pr T
 Proof. destruct o as [f|]; [|easy]. intros H _' [= <-] Framed. now apply completed_true, H. Qed.
 
 Section Tree.
-Variable T : expr.
+Variable T : tempo.
 
 Section Node.
 (** The outcome of an argument further down. Only [recast] changes the [order] of the problem's operations. *)
@@ -109,11 +109,11 @@ End Tree.
 Definition deepest_argument := 62%nat.
 
 (** Runs the argument with the period [T], and lets [judge] look for a flaw in the claim. *)
-Definition flaw_by_argument pr T argument (judge : findings -> option string) : option string :=
+Definition flaw_by_argument pr (T : tempo) argument (judge : findings -> option string) : option string :=
   ensure is_well_posed pr && has_no_empty_set pr && is_positive (iworth T) or_else "a constant is undefined, a range is reversed, or the period or the horizon is wrong";
   match argued T deepest_argument (fun _ => []) pr argument with Found f => judge f | Flawed reason => Some reason end.
 
-Lemma flaw_by_argument_spec pr T argument judge : flaw_by_argument pr T argument judge = None -> (forall H, horizon pr = Some H -> H = T) ->
+Lemma flaw_by_argument_spec pr (T : tempo) argument judge : flaw_by_argument pr T argument judge = None -> (forall H, horizon pr = Some H -> H = T) ->
   is_framed pr (worth T) /\ exists f, are_true pr (worth T) f /\ judge f = None.
 Proof.
   unfold flaw_by_argument. destruct (_ && _) eqn:Ok; [|easy]. apply andb_prop in Ok as [[Posed%well_posed_spec _]%andb_prop Positive]. learn Positive.
@@ -122,17 +122,17 @@ Proof.
   split; [easy|]. exists f. split; [|easy]. exact (argued_sound _ _ _ _ _ _ Argued Framed).
 Qed.
 
-Definition flaw_in_version_2 pr (cl : any_claim) (scale : Q) argument : option string :=
+Definition flaw_in_version_2 pr (cl : any_claim) (scale : Q) merges argument : option string :=
   match cl, horizon pr with
-  | ForEver cl, None => flaw_by_argument pr (scaled_period pr scale) argument (fun f => flaw_for_all_time pr f scale cl)
-  | Until H cl, Some H' => ensure same H' H or_else "the claim has another horizon"; flaw_by_argument pr H argument (fun f => flaw_at_horizon pr f cl)
+  | ForEver cl, None => flaw_by_argument pr (Build_tempo (scaled_period pr scale) merges) argument (fun f => flaw_for_all_time pr f scale cl)
+  | Until H cl, Some H' => ensure same H' H or_else "the claim has another horizon"; flaw_by_argument pr (Build_tempo H merges) argument (fun f => flaw_at_horizon pr f cl)
   | _, _ => Some "the claim is not of the problem's kind"
   end.
 
-Theorem version_2_holds pr cl scale argument : is_version_1 pr = false -> flaw_in_version_2 pr cl scale argument = None -> holds pr cl.
+Theorem version_2_holds pr cl scale merges argument : is_version_1 pr = false -> flaw_in_version_2 pr cl scale merges argument = None -> holds pr cl.
 Proof.
   unfold flaw_in_version_2. intros Second. destruct cl as [cl|H cl], (horizon pr) as [H'|] eqn:Horizon; try discriminate.
   - intros (Framed & f & Truth & Judged)%flaw_by_argument_spec; [|congruence]. exact (endless_holds _ _ _ _ Second Horizon Framed Truth Judged).
-  - destruct (same H' H) eqn:Same; [|discriminate]. apply same_spec in Same as ->. intros (Framed & f & Truth & Judged)%flaw_by_argument_spec; [|congruence].
+  - destruct (same H' H) eqn:Same; [|discriminate]. apply same_spec in Same as ->. intros (Framed & f & Truth & Judged)%flaw_by_argument_spec; [|cbn; congruence].
     exact (horizon_holds _ _ _ _ Horizon Framed Truth Judged).
 Qed.

@@ -20,7 +20,8 @@ Definition flaw_in_proof pr (cl : any_claim) j : option string :=
   let proof := get j "proof" in
   if is_version_1 pr then flaw_in_version_1 pr cl j
   else ensure has_fit_deadline pr or_else "`settle_by` is below 0, or there is no target";
-  if (require has_only ["scale"; "argument"] proof; read_span pr proof) is Some span then flaw_in_version_2 pr cl span (get proof "argument")
+  if (require has_only ["scale"; "argument"] proof; read_span pr proof) is Some scale
+  then flaw_in_version_2 pr cl scale (merged_slots (get j "problem") (length (slots pr))) (get proof "argument")
   else malformed.
 
 Definition check (file : string) : verdict :=

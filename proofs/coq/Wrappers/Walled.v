@@ -3,7 +3,7 @@
 From Tubecert Require Export WallsHold Tightening Passage PathFindings Centers.
 
 Section Walled.
-Variables (pr : problem) (span : expr) (l : list wall).
+Variables (pr : problem) (span : tempo) (l : list wall).
 Notation n := (states pr).
 Notation width := (n + length (unknowns pr))%nat.
 Notation M := (machine_of pr span).
