@@ -140,7 +140,7 @@ Proof.
 Qed.
 End Solutions.
 
-Theorem no_flaw_holds section_of tb : sound pr r section_of -> flaw_in tb = None -> holds_plainly pr (ForEver cl).
+Theorem no_flaw_holds section_of tb : sound pr r section_of -> flaw_in tb = None -> holds_plainly pr cl.
 Proof.
   intros Hr. unfold flaw_in. set (m := length _). set (segments := segments_of _ _ _). set (laps := if funnel_tube tb is Some (laps, _) then laps else 0%N).
   intros H. repeat match type of H with (if ?a then _ else _) = None => destruct a eqn:?; [|easy] | match ?a with _ => _ end = None => destruct a as [[[l Eta] q]|] eqn:C; [|easy] end.

@@ -7,7 +7,7 @@ Definition with_timetable pr (T : tempo) (rule : timetable -> outcome) : outcome
   demand has_known_equations pr T or_else "the equations are not shown to repeat with the period";
   if timetable_of pr T is Some times then rule times else Flawed "a time is out of place, or two times cannot be put in order".
 
-Lemma with_timetable_sound pr T rule :
+Lemma with_timetable_sound pr (T : tempo) rule :
   (forall times, is_faithful pr T times -> is_timetable (machine_of pr T) times (edge_of pr T) -> is_sound_outcome pr T (rule times)) ->
   is_sound_outcome pr T (with_timetable pr T rule).
 Proof.

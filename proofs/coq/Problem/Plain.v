@@ -54,23 +54,6 @@ Definition flows_with_mean (e : expr) y (a b : R) (r : range) :=
   (forall t, a <= t < b -> defined (along y t) e) /\
   exists integral, is_RInt (fun t => value (along y t) e) a b integral /\ inside r (integral / (b - a)).
 
-(** At the horizon [H], the inputs [u] are those that held just before it. *)
-Record flows_to_end (H : R) (cl : horizon_claim) : Prop := {
-  plain_exists_until : forall x, is_start x -> exists y, y 0 = x /\ flows_from_start y H;
-
-  plain_on_the_way : forall y t, 0 <= t < H -> flows_from_start y t -> in_ranges (run_ranges cl) (y t) /\ meets (along y t) (safe pr);
-
-  plain_at_the_end : forall y, flows_from_start y H -> in_ranges (run_ranges cl) (y H) /\ in_ranges (final_ranges cl) (y H) /\
-    forall u, at_left H (fun t => inputs t = u) -> meets (environment H (y H) u p (w H)) (safe pr ++ target pr);
-
-  plain_run_objective_enclosed : forall y, flows_from_start y H ->
-    match objective pr, run_objective cl with
-    | None, None => True
-    | Some (Mean e), Some r => flows_with_mean e y 0 H r
-    | Some (Reach goals), Some r => inside r (distance_to goals (y H))
-    | _, _ => False
-    end }.
-
 Variables (cl : claim) (entry : R) (center : R -> nat -> R) (N : (nat -> R) -> R).
 Let lap := periods cl * period.
 Let lap_start k := entry + INR k * lap.
@@ -117,11 +100,7 @@ Definition plainly_for_ever (cl : claim) :=
   entry <= entry_time cl /\ for_every_flow (fun p w => flows_in_bounds p w cl entry) /\
   (bounds_only pr = false -> contraction cl < 1 /\ exists center N, is_norm pr N /\ for_every_flow (fun p w => flows_together p w cl entry center N)).
 
-Definition holds_plainly (cl : any_claim) := well_posed pr /\
-  match cl with
-  | ForEver cl => plainly_for_ever cl
-  | Until H cl => 0 < worth H /\ for_every_flow (fun p w => flows_to_end p w (worth H) cl)
-  end.
+Definition holds_plainly (cl : claim) := well_posed pr /\ plainly_for_ever cl.
 
 Hypothesis no_jumps : jumps pr = [].
 
@@ -137,32 +116,27 @@ Proof.
     split; [intros t; now apply (cont_on_left (fun s => y s i))|]. intros t. cbv zeta. rewrite stage_plain. apply D.
 Qed.
 
-Theorem plainly_holds cl : holds_plainly cl -> holds pr cl.
+Theorem plainly_holds cl : holds_plainly cl -> holds pr (ForEver cl).
 Proof.
   assert (Runs : forall p w kick y b, runs pr p w kick y b <-> flows_from_start p w y b) by (intros; unfold runs; now rewrite obeys_flows).
   assert (Mean : forall p w kick e y a b r, flows_with_mean p w e y a b r -> has_mean pr p w kick e y a b r).
   { intros p w kick e y a b r (D & I & HI & In). unfold has_mean, after. split; [intros t; rewrite stage_plain; apply D|].
     exists I. split; [|easy]. eapply is_RInt_ext, HI. intros. now rewrite stage_plain. }
-  intros [Posed H]. split; [easy|]. destruct cl as [cl|End cl].
-  - destruct H as (Whole & k & Entry & Bounded & Converges). split; [easy|]. exists (INR k * period).
-    split; [pose proof (pos_INR k); destruct Posed as (_ & _ & ? & _); split; [nra|easy]|]. split; [eauto|]. split.
-    + intros p w kick Hp [Hw _]. destruct (Bounded p w Hp Hw) as [Ex Al From Due Goal]. split.
-      * intros x (y & E & Hy)%Ex. exists y. split; [easy|]. intros b. now apply Runs.
-      * intros y t j Ht Hy%Runs. cbv zeta. rewrite stage_plain. now apply Al.
-      * intros y t j Ht Hy%Runs. cbv zeta. rewrite stage_plain. now apply From.
-      * intros e y t j S T0 Ht Hy%Runs. rewrite stage_plain. now apply (Due e).
-      * intros y Hy. specialize (Goal y (fun b => proj1 (Runs _ _ _ _ _) (Hy b))).
-        destruct (objective pr) as [[]|], (objective_ranges cl) as [[]|]; try easy. destruct Goal. auto.
-    + intros (Below & center & N & Norm & C)%Converges. split; [easy|]. exists center, (fun _ => norm_gap N). split; [intros; now apply norm_is_gap|]. split; [easy|].
-      intros p w kick Hp [Hw _]. destruct (C p w Hp Hw) as [Near Contracts Cycle]. split.
-      * intros y j s Hs t Hy%Runs. unfold after. rewrite stage_plain. now apply Near.
-      * intros y z j a b Hy%Runs Hz%Runs. split; [now apply Contracts|now apply norm_gap_zero].
-      * intros Const. destruct Cycle as (o & Ho & Rep & Attracts); [intros t; apply (Const t 0%nat)|]. exists o. split; [intros; now apply obeys_flows|].
-        split; [easy|]. intros y Hy. apply Attracts. intros b. now apply (Runs _ _ kick).
-  - destruct H as [Pos H]. split; [easy|]. intros p w kick Hp [Hw _]. destruct (H p w Hp Hw) as [Ex Way Last Goal]. split.
-    + intros x (y & E & Hy)%Ex. exists y. split; [easy|]. now apply Runs.
-    + intros y t j Ht Hy%Runs. cbv zeta. rewrite stage_plain. now apply Way.
-    + intros y Hy%Runs. now apply Last.
-    + intros y Hy%Runs%Goal. destruct (objective pr) as [[]|], (run_objective cl); auto.
+  intros [Posed H]. split; [easy|].
+  destruct H as (Whole & k & Entry & Bounded & Converges). split; [easy|]. exists (INR k * period).
+  split; [pose proof (pos_INR k); destruct Posed as (_ & _ & ? & _); split; [nra|easy]|]. split; [eauto|]. split.
+  - intros p w kick Hp [Hw _]. destruct (Bounded p w Hp Hw) as [Ex Al From Due Goal]. split.
+    + intros x (y & E & Hy)%Ex. exists y. split; [easy|]. intros b. now apply Runs.
+    + intros y t j Ht Hy%Runs. cbv zeta. rewrite stage_plain. now apply Al.
+    + intros y t j Ht Hy%Runs. cbv zeta. rewrite stage_plain. now apply From.
+    + intros e y t j S T0 Ht Hy%Runs. rewrite stage_plain. now apply (Due e).
+    + intros y Hy. specialize (Goal y (fun b => proj1 (Runs _ _ _ _ _) (Hy b))).
+      destruct (objective pr) as [[]|], (objective_ranges cl) as [[]|]; try easy. destruct Goal. auto.
+  - intros (Below & center & N & Norm & C)%Converges. split; [easy|]. exists center, (fun _ => norm_gap N). split; [intros; now apply norm_is_gap|]. split; [easy|].
+    intros p w kick Hp [Hw _]. destruct (C p w Hp Hw) as [Near Contracts Cycle]. split.
+    + intros y j s Hs t Hy%Runs. unfold after. rewrite stage_plain. now apply Near.
+    + intros y z j a b Hy%Runs Hz%Runs. split; [now apply Contracts|now apply norm_gap_zero].
+    + intros Const. destruct Cycle as (o & Ho & Rep & Attracts); [intros t; apply (Const t 0%nat)|]. exists o. split; [intros; now apply obeys_flows|].
+      split; [easy|]. intros y Hy. apply Attracts. intros b. now apply (Runs _ _ kick).
 Qed.
 End Problem.

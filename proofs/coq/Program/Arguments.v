@@ -12,7 +12,7 @@ Definition by_polynomials order pr T j : outcome :=
   if horizon pr then if read_polynomial_run pr order j is Some e then polynomial_to_horizon pr T e else misshapen
   else if read_polynomial_endless pr order j is Some pf then polynomial_for_ever pr T pf else misshapen.
 
-Lemma by_polynomials_sound order pr T j : is_sound_outcome pr T (by_polynomials order pr T j).
+Lemma by_polynomials_sound order pr (T : tempo) j : is_sound_outcome pr T (by_polynomials order pr T j).
 Proof.
   unfold by_polynomials. destruct (horizon pr) eqn:Horizon; [destruct (read_polynomial_run _ _ _)|destruct (read_polynomial_endless _ _ _)]; try apply flawed_sound.
   - apply polynomial_to_horizon_sound. congruence.
@@ -22,7 +22,7 @@ Qed.
 Definition by_moving_polytopes pr T j : outcome :=
   with_timetable pr T (fun times => if read_faces pr times j is Some pf then by_faces pr T times pf else misshapen).
 
-Lemma by_moving_polytopes_sound pr T j : is_sound_outcome pr T (by_moving_polytopes pr T j).
+Lemma by_moving_polytopes_sound pr (T : tempo) j : is_sound_outcome pr T (by_moving_polytopes pr T j).
 Proof. apply with_timetable_sound. intros times Faithful Table. destruct (read_faces _ _ _); [now apply by_faces_sound|apply flawed_sound]. Qed.
 
 (** A rule's findings are completed once. Joins and wrappers keep them so. *)

@@ -36,8 +36,8 @@ Definition check (file : string) : verdict :=
 
 Lemma version_1_holds pr cl j : flaw_in_version_1 pr cl j = None -> holds pr cl.
 Proof.
-  unfold flaw_in_version_1. destruct (jumps pr) eqn:Jumps; [cbn [length Nat.eqb]|discriminate]. intros H. apply (plainly_holds pr Jumps). revert H.
-  destruct cl; [|discriminate]. destruct (read_witness pr j) as [[]|]; [..|discriminate]; eapply no_flaw_holds; [apply ellipsoid_sound|apply euler_sound].
+  unfold flaw_in_version_1. destruct (jumps pr) eqn:Jumps; [cbn [length Nat.eqb]|discriminate]. destruct cl; [|discriminate].
+  intros H. apply (plainly_holds pr Jumps). revert H. destruct (read_witness pr j) as [[]|]; [..|discriminate]; eapply no_flaw_holds; [apply ellipsoid_sound|apply euler_sound].
 Qed.
 
 Lemma no_flaw_in_proof pr cl j : flaw_in_proof pr cl j = None -> holds pr cl.

@@ -131,7 +131,7 @@ Qed.
 End World.
 End Walled.
 
-Lemma walled_in_sound pr span l f X : are_true pr (worth span) f ->
+Lemma walled_in_sound pr (span : tempo) l f X : are_true pr (worth span) f ->
   (forall V v, is_allowed pr V -> observed pr V 0 Always v -> box_holds (states pr) X (fun i => v (State i))) -> is_sound_outcome pr span (walled_in pr span l f X).
 Proof.
   intros Inner Box. apply with_timetable_sound. intros times Faithful Table f'. cbv zeta. destruct (_ && _) eqn:Start; [|easy]. apply andb_prop in Start as [Below Start].
@@ -144,7 +144,7 @@ Proof.
   - intros W b V v [Kept|]%orb_prop; [intros; apply (kept_by_walls_spec l); eauto|now apply (true_keeps _ _ _ Inner)].
 Qed.
 
-Theorem walled_sound pr span l f : (is_framed pr (worth span) -> are_true pr (worth span) f) -> is_sound_outcome pr span (walled pr span l f).
+Theorem walled_sound pr (span : tempo) l f : (is_framed pr (worth span) -> are_true pr (worth span) f) -> is_sound_outcome pr span (walled pr span l f).
 Proof.
   intros Inner g Outcome Framed. specialize (Inner Framed). pose proof (true_always_box _ _ _ Inner) as Box. unfold walled in Outcome.
   destruct (walled_in _ _ _ _ (always_box f tt)) eqn:First; [rewrite Outcome in First; exact (walled_in_sound _ _ _ _ _ Inner Box _ First Framed)|].
