@@ -18,7 +18,8 @@ Definition summed_up (S : series) X := if lies_in X (series_range S) then nested
 
 Lemma lies_in_spec X l h x : lies_in X (Between l h) = true -> finite l -> finite h -> brackets X x -> exact l <= x <= exact h.
 Proof.
-  intros [A B]%andb_prop [_ L]%under_exact [H _]%under_exact [Low High]%ends_around. split; [now apply (compare_chain _ _ _ _ L Low)|now apply (compare_chain _ _ _ _ High H)].
+  intros [A B]%andb_prop [_ L]%under_exact [H _]%under_exact [Low High]%ends_around.
+  split; [now apply (compare_chain _ _ _ _ L Low)|now apply (compare_chain _ _ _ _ High H)].
 Qed.
 
 Lemma brackets_nested D d Last last n : brackets D d -> brackets Last last -> forall C c, (forall k, brackets (C k) (c k)) ->
@@ -31,7 +32,8 @@ Qed.
 
 Theorem brackets_series F centre Range order X x : brackets X x -> brackets (summed_up (series_of F centre Range order) X) (act F x).
 Proof.
-  intros H. unfold summed_up, series_of. cbv zeta. destruct (is_smooth _ _ && _) eqn:Ok; [|easy]. cbn [series_range series_terms series_centre]. destruct (lies_in _ _) eqn:In; [|easy].
+  intros H. unfold summed_up, series_of. cbv zeta. destruct (is_smooth _ _ && _) eqn:Ok; [|easy].
+  cbn [series_range series_terms series_centre]. destruct (lies_in _ _) eqn:In; [|easy].
   apply andb_prop in Ok as [Smooth Finite]. destruct (float_le_spec _ _ Finite) as (L & U & _). apply (lies_in_spec _ _ _ x), (finite_spec _ Finite) in In; try easy.
   destruct (has_taylor F 0 order _ (exact centre) x Smooth (has_hull_l _ _ _ (has_point _)) In) as (u & Hu & E). cbn [derivative] in E. rewrite E.
   apply brackets_nested; [bracket_as; now rewrite (proj2 (opp_exact centre))| |intros [|k]]; apply brackets_of; rewrite Nat.add_0_r; try enclose.
@@ -90,9 +92,12 @@ Definition bln := by_ends (fun X => if is_above 0 X then near_ln reductions X el
 Lemma brackets_ln X x : is_above 0 X = true -> brackets X x -> brackets (bln X) (ln x).
 Proof.
   intros Positive. apply brackets_by_ends.
-  - clear. intros X x H. destruct (is_above 0 X) eqn:P; [apply (positive_bracket _ x) in P|]; try easy. unfold reductions. generalize [0x1p64; 0x1p32; 0x1p16; 0x1p8; 16; 4; 2; 0x1.6ap0; 0x1.3p0]%float.
-    intros l. revert X x H P. induction l as [|c l IH]; intros X x H P; cbn [map near_ln]; [|unfold reduction_of at 1; destruct (is_positive _) eqn:C; [learn C|]]; try now apply (brackets_series (Named Ln)).
-    cbn [threshold inverse_threshold shrinking growing logarithm]. assert (Log : brackets (bracket_of (iln (point c))) (ln (exact c))) by (apply brackets_of; enclose).
+  - clear. intros X x H. destruct (is_above 0 X) eqn:P; [apply (positive_bracket _ x) in P|]; try easy. unfold reductions.
+    generalize [0x1p64; 0x1p32; 0x1p16; 0x1p8; 16; 4; 2; 0x1.6ap0; 0x1.3p0]%float.
+    intros l. revert X x H P. induction l as [|c l IH]; intros X x H P; cbn [map near_ln];
+      [|unfold reduction_of at 1; destruct (is_positive _) eqn:C; [learn C|]]; try now apply (brackets_series (Named Ln)).
+    cbn [threshold inverse_threshold shrinking growing logarithm].
+    assert (Log : brackets (bracket_of (iln (point c))) (ln (exact c))) by (apply brackets_of; enclose).
     destruct (_ <? blow X)%float; [|destruct (blow X <? _)%float; [|auto]].
     + replace (ln x) with (ln (1 / exact c * x) + ln (exact c)) by (rewrite <- ln_mult; [f_equal; field| |]; try apply Rmult_lt_0_compat; try apply Rdiv_lt_0_compat; lra).
       apply brackets_plus, Log. apply IH; [apply brackets_times, H; apply brackets_of; enclose|apply Rmult_lt_0_compat; [apply Rdiv_lt_0_compat|]; lra].
@@ -142,7 +147,8 @@ Lemma brackets_unwound X x : brackets X x -> exists y, brackets (unwound whole_t
 Proof.
   unfold whole_turns. assert (Counts : List.Forall (Z.le 0) turn_counts) by now repeat constructor. revert X x.
   induction Counts as [|k l Sign _ IH]; intros X x H; cbn [map unwound turns]; [eauto|]. destruct (_ <? _)%float; [|auto].
-  destruct (IH _ (Rabs (x - 2 * IZR k * PI)) (brackets_size _ _ (brackets_minus _ _ _ _ H (brackets_of (i2 * iZ k * ipi) _ ltac:(enclose))))) as (y & Y & E). exists y. split; [easy|].
+  destruct (IH _ (Rabs (x - 2 * IZR k * PI)) (brackets_size _ _ (brackets_minus _ _ _ _ H (brackets_of (i2 * iZ k * ipi) _ ltac:(enclose))))) as (y & Y & E).
+  exists y. split; [easy|].
   rewrite E, cos_of_size, <- (cos_period _ (Z.to_nat k)), INR_IZR_INZ, Z2Nat.id by easy. f_equal. ring.
 Qed.
 
@@ -160,19 +166,24 @@ Qed.
 
 Lemma brackets_cos X x : brackets X x -> brackets (bcos X) (cos x).
 Proof.
-  intros (y & Hy & E)%brackets_size%brackets_unwound. rewrite <- cos_of_size, <- E. clear E. unfold bcos. revert Hy. generalize (unwound whole_turns (bsize X)). intros Y Hy.
+  intros (y & Hy & E)%brackets_size%brackets_unwound. rewrite <- cos_of_size, <- E. clear E. unfold bcos.
+  revert Hy. generalize (unwound whole_turns (bsize X)). intros Y Hy.
   assert (Unit : brackets bunit (cos y)) by (simpl; change (-1)%float with (- (1))%float; rewrite (proj2 (opp_exact 1)), exact_1; pose proof (COS_bound y); now repeat split; lra).
   cbv zeta. set (Z := if lies_in _ _ then _ else _). enough (H : brackets Z (cos y)) by (now destruct (brackets_meet _ _ _ H Unit) as (? & -> & ?)).
   assert (Below : forall Top top z, brackets Top top -> lies_in Y (Between 0 (blow Top)) = true -> brackets Y z -> 0 <= z <= top).
-  { intros Top top z [T _]%ends_around [A B]%andb_prop [Low High]%ends_around. split; [now apply (compare_chain _ _ _ _ (proj2 zero_around) Low)|now apply (compare_chain _ _ _ _ High T)]. }
+  { intros Top top z [T _]%ends_around [A B]%andb_prop [Low High]%ends_around.
+    split; [now apply (compare_chain _ _ _ _ (proj2 zero_around) Low)|now apply (compare_chain _ _ _ _ High T)]. }
   destruct brackets_pi as (Pi & Turn & _). unfold Z. clear Z. destruct (lies_in _ _) eqn:Half; [|clear Half; destruct (lies_in _ _) eqn:Full; [|easy]].
-  - apply brackets_by_ends; [exact brackets_near_cosine| |easy]. intros a b A%(Below _ _ _ Pi Half) B%(Below _ _ _ Pi Half) Order. right. split; apply cos_decr_1; lra.
+  - apply brackets_by_ends; [exact brackets_near_cosine| |easy]. intros a b A%(Below _ _ _ Pi Half) B%(Below _ _ _ Pi Half) Order.
+    right. split; apply cos_decr_1; lra.
   - destruct (ends_spec _ _ Hy) as (L & U & Order); [intros ->; apply andb_prop in Full as [Full _]; discriminate Full|].
     set (a := exact (blow Y)) in *. set (b := exact (bhigh Y)) in *.
     assert (brackets Y a /\ brackets Y b) as [A%(Below _ _ _ Turn Full) B%(Below _ _ _ Turn Full)] by (unfold a, b in *; destruct Y; simpl in *; rewrite ?exact_0; intuition lra).
     destruct (brackets_hull_both _ _ _ _ (brackets_near_cosine _ _ (brackets_point (blow Y))) (brackets_near_cosine _ _ (brackets_point (bhigh Y)))) as [Left Right].
-    destruct (brackets_hull_both _ _ _ _ (brackets_opp _ _ brackets_1) Left) as [Bottom First], (brackets_hull_both _ _ _ _ (brackets_opp _ _ brackets_1) Right) as [_ Second].
-    pose proof (COS_bound y). fold a b in First, Second. destruct (Rle_dec y PI); [apply (brackets_between _ _ _ _ Bottom First)|apply (brackets_between _ _ _ _ Bottom Second)];
+    destruct (brackets_hull_both _ _ _ _ (brackets_opp _ _ brackets_1) Left) as [Bottom First],
+      (brackets_hull_both _ _ _ _ (brackets_opp _ _ brackets_1) Right) as [_ Second].
+    pose proof (COS_bound y). fold a b in First, Second.
+    destruct (Rle_dec y PI); [apply (brackets_between _ _ _ _ Bottom First)|apply (brackets_between _ _ _ _ Bottom Second)];
       (split; [lra|]); [apply cos_decr_1|apply cos_incr_1]; lra.
 Qed.
 
@@ -185,7 +196,8 @@ Lemma brackets_tanh X x : brackets X x -> brackets (btanh X) (tanh x).
 Proof.
   intros H. pose proof (exp_pos (2 * x)). rewrite tanh_by_exp. apply brackets_sign.
   - assert (brackets (bexp (bplus X X)) (exp (2 * x))) by (apply brackets_exp; bracket_as; ring). bracket_as. field. lra.
-  - intros P%(fun T => never_negative_spec _ _ T H). pose proof (Raux.exp_le 0 (2 * x) ltac:(lra)) as E. rewrite exp_0 in E. apply Rge_le, Rge_minus, Rle_ge, Rle_div_l; lra.
+  - intros P%(fun T => never_negative_spec _ _ T H). pose proof (Raux.exp_le 0 (2 * x) ltac:(lra)) as E.
+    rewrite exp_0 in E. apply Rge_le, Rge_minus, Rle_ge, Rle_div_l; lra.
   - intros N%(fun T => never_positive_spec _ _ T H). pose proof (Raux.exp_le (2 * x) 0 ltac:(lra)) as E. rewrite exp_0 in E. apply Rle_minus, Rle_div_r; lra.
 Qed.
 

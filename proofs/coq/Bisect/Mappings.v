@@ -51,7 +51,8 @@ Proof. intros. now apply brackets_exp, brackets_times, brackets_ln. Qed.
 
 Lemma brackets_fast_image F X x : brackets X x -> brackets (fast_image F X) (act F x).
 Proof.
-  intros H. destruct F as [|b|[]]; cbn [fast_image act apply_function]; try bracket; [destruct (is_above 0 X) eqn:P; [|easy]..|pose proof (brackets_sin _ _ H); now destruct X].
+  intros H. destruct F as [|b|[]]; cbn [fast_image act apply_function]; try bracket;
+    [destruct (is_above 0 X) eqn:P; [|easy]..|pose proof (brackets_sin _ _ H); now destruct X].
   - unfold real_power. destruct Rlt_dec; [apply brackets_power; auto using brackets_of, has_worth|now apply (positive_bracket _ x) in P].
   - now apply brackets_ln.
 Qed.
@@ -59,7 +60,8 @@ Qed.
 Lemma brackets_fast_slope F X x : brackets X x -> fast_slope F X <> Boundless -> smooth_at F x /\ brackets (fast_slope F X) (derivative F 1 x).
 Proof.
   intros H. pose proof (fun P => positive_bracket _ _ P H) as Positive. pose proof (brackets_slow_image F _ _ H) as Image.
-  destruct F as [|b|[]]; cbn [fast_slope smooth_at derivative]; try congruence; try (destruct (is_above 0 X) eqn:P; [specialize (Positive eq_refl)|congruence]); intros _;
+  destruct F as [|b|[]]; cbn [fast_slope smooth_at derivative]; try congruence;
+    try (destruct (is_above 0 X) eqn:P; [specialize (Positive eq_refl)|congruence]); intros _;
     (split; [easy|]); unfold power_derivative, whole_derivative, tangent_derivative; cbn [wave]; try bracket.
   - pose proof (brackets_of _ _ (has_worth b)). eapply brackets_eq; [apply brackets_times, brackets_power; eassumption || bracket|simpl; ring].
   - bracket_as. simpl. replace (/ 2 - 1) with (- / 2) by lra. rewrite Rpower_Ropp, Rpower_sqrt by easy. ring.
@@ -76,8 +78,10 @@ Proof.
     assert (Slope : forall c, Rmin x0 x <= c <= Rmax x0 x -> smooth_at F c /\ brackets D (derivative F 1 c)).
     { intros c Order. assert (C : brackets X c) by (revert Order; apply brackets_between; [now apply Rmin_case|now apply Rmax_case]).
       assert (F = Named Exp \/ D = match fast_slope F X with Boundless => slow_slope F X | D => D end) as [->|E] by (destruct F as [| |[]]; auto).
-      - split; [easy|]. revert Order. unfold Rmin, Rmax. destruct Rle_dec; intros Order; [apply (brackets_between _ _ _ _ V0 Vx)|apply (brackets_between _ _ _ _ Vx V0)]; split; now apply Raux.exp_le.
-      - rewrite E in *. pose proof (brackets_fast_slope F _ _ C) as Fast. destruct (fast_slope F X); [now apply Fast..|]. unfold slow_slope in *. apply has_interval_of in C.
+      - split; [easy|]. revert Order. unfold Rmin, Rmax.
+        destruct Rle_dec; intros Order; [apply (brackets_between _ _ _ _ V0 Vx)|apply (brackets_between _ _ _ _ Vx V0)]; split; now apply Raux.exp_le.
+      - rewrite E in *. pose proof (brackets_fast_slope F _ _ C) as Fast. destruct (fast_slope F X); [now apply Fast..|].
+        unfold slow_slope in *. apply has_interval_of in C.
         destruct (is_smooth _ _) eqn:Smooth; [|easy]. split; [exact (smooth_spec _ _ _ Smooth C)|now apply brackets_of, has_derivative]. }
     destruct (mean_value (derivative F 0) (derivative F 1) (Rmin x0 x) (Rmax x0 x) x0 x) as (c & [_ C]%Slope & _ & E);
       eauto using Rmin_l, Rmin_r, Rmax_l, Rmax_r. intros. now apply derivative_spec, Slope.

@@ -29,6 +29,11 @@ Definition same_cursor c c' := (turn c =? turn c')%nat && (index c =? index c')%
 Definition timeless (pl : place) := {| inputs_held := inputs_held pl; clock_start := anything; duration := duration pl; hop := hop pl; finish := finish pl |}.
 Definition timed (phase : bool) (st : station) := Build_station st (if phase then site st else timeless (site st)) (finishes_at st).
 
+Lemma placed_stations times steps : forall l, map_all (station_of times) steps = Some l -> forall st, In st l -> is_placed times st.
+Proof.
+  intros l [_ All]%map_all_nth st [k (step & _ & H)%All]%In_nth_error. unfold station_of in H. destruct (advance _ _ _) as [[pl c]|] eqn:E; [|easy]. now injection H as <-.
+Qed.
+
 Section Checks.
 Variables (pr : problem) (times : timetable).
 
@@ -92,10 +97,7 @@ Definition guessed_route (pf : faces_proof) (stations : list station) : route :=
      in_phase := all_continue (turn_start 0) (exits_of (first_handover pf) []) && forallb (fun st => all_continue (finishes_at st) (station_exits st)) stations |}.
 
 Lemma guessed_placed pf stations s : map_all (station_of times) (face_steps pf) = Some stations -> In s (stops (guessed_route pf stations)) -> is_placed times s.
-Proof.
-  intros [_ All]%map_all_nth ([st q] & <- & [k (step & _ & H)%All]%in_combine_l%In_nth_error)%in_map_iff. unfold station_of in H.
-  destruct (advance _ _ _) as [[pl c]|] eqn:E; [|easy]. now injection H as <-.
-Qed.
+Proof. intros Placed ([st q] & <- & I%in_combine_l)%in_map_iff. exact (placed_stations _ _ _ Placed st I). Qed.
 End Checks.
 
 Lemma whole_number_value k : Q2R (whole_number k) = INR k.

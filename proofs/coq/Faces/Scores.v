@@ -131,7 +131,7 @@ Proof.
       now apply Stays].
     split; [easy|]. exists clock, (b - a). do 2 (split; [easy|]). unfold share_at. field. lra. }
   assert (Valid : forall t noise, a <= t <= b -> is_noise pr noise -> valid (spot_values (here t noise)) (term_of e)).
-  { intros t noise Ht Noise. pose proof (Inside t noise _ Ht Noise (has_whole_share _ (share_at_bounds a b t Long Ht))) as In.
+  { intros t noise Ht Noise. pose proof (Inside t noise _ Ht Noise (has_whole_share _ (share_at_bounds a b t Ht))) as In.
     exact (proj1 (is_tame_in_spec _ _ _ _ _ Defined (plain_spot_reads _ _ _ _ _ _ _) In) 0%nat (le_n _)). }
   assert (Met : forall t, a <= t < b -> met t = spot_values (here t (noise_at V t))) by (intros t Ht;
     now rewrite (seen_quiet _ _ _ _ _ _ _ Quiet), <- (piece_landed _ _ _ _ _ _ _ _ Quiet)).

@@ -5,8 +5,8 @@ From Tubecert Require Export Conditions.
 Lemma share_at_ends a b : share_at a b a = 0 /\ (a < b -> share_at a b b = 1).
 Proof. unfold share_at. split; [lra|intros; field; lra]. Qed.
 
-Lemma share_at_bounds a b t : a < b -> a <= t <= b -> 0 <= share_at a b t <= 1.
-Proof. intros. split; [apply Rle_div_r|apply Rle_div_l]; lra. Qed.
+Lemma share_at_bounds a b t : a <= t <= b -> 0 <= share_at a b t <= 1.
+Proof. intros H. unfold share_at. destruct (Req_dec t a) as [->|]; [rewrite Rminus_eq_0; lra|]. split; [apply Rle_div_r|apply Rle_div_l]; lra. Qed.
 
 Lemma joint_state n x p i : (i < n)%nat -> joint n x p i = x i.
 Proof. unfold joint. now intros ->%Nat.ltb_lt. Qed.

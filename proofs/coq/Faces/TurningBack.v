@@ -60,7 +60,7 @@ Proof.
   pose proof (flow_stays pr span V allowed st a b j j' y Spans Travels Flow Held Start) as Stays.
   destruct (Spans) as [_ Kind]. unfold turns_back_in in Turns. rewrite Flow in Kind, Turns. destruct Kind as (Long & _ & _ & Jumped & _).
   rewrite bench_for_spec in Turns.
-  apply orb_prop in Turns as [Clear|Test]; [exact (lies_on_side_spec _ _ _ _ _ Clear (side_holds _ _ (share_at_bounds a b t Long Ht) (Stays t Ht)) (has_worth _))|].
+  apply orb_prop in Turns as [Clear|Test]; [exact (lies_on_side_spec _ _ _ _ _ Clear (side_holds _ _ (share_at_bounds a b t Ht) (Stays t Ht)) (has_worth _))|].
   destruct (step_flows pr span V st a b j j' y Spans Travels Flow i Hi) as [Continuous Rate].
   enough (polarity upper * (piece M V a y t i - worth level) <= 0) by (destruct upper; simpl in *; lra).
   refine (faces_hold [tt] (fun _ t => polarity upper * (piece M V a y t i - worth level)) thickness a b thickness_positive _ _ t Ht tt (in_eq _ _)).

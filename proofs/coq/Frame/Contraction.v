@@ -23,7 +23,8 @@ Qed.
 
 Lemma norm_gap_vanishes u x : (forall d, 0 <= N d) -> approaches n u x -> tends eventually (fun k => norm_gap N (u k) x) 0.
 Proof.
-  intros Sign Near. apply (is_lim_seq_le_le (fun _ => 0) _ (fun k => rsum n (fun i => Rabs (u k i - x i) * N (eye i))) 0); [split; [apply Sign|apply norm_by_axes]|apply is_lim_seq_const|].
+  intros Sign Near. apply (is_lim_seq_le_le (fun _ => 0) _ (fun k => rsum n (fun i => Rabs (u k i - x i) * N (eye i))) 0);
+    [split; [apply Sign|apply norm_by_axes]|apply is_lim_seq_const|].
   rewrite <- (rsum_zero n (fun i => Rabs (x i - x i) * N (eye i))) by (intros; rewrite Rminus_eq_0, Rabs_R0; ring).
   apply (tends_rsum n). intros i Hi. apply tends_mult, tends_const. apply (tends_comp Rabs), tends_minus; [apply continuous_Rabs|auto|apply tends_const].
 Qed.
@@ -42,7 +43,8 @@ Theorem shrinking_of_paths (N : vec -> vec -> R) q : (forall p, in_box (unknowns
   (forall V y z k, is_allowed pr V -> is_path pr span V y -> is_path pr span V z -> (K <= k)%nat ->
      let gap k := norm_gap (N (unknown_values V)) (y (lap_time T m k)) (z (lap_time T m k)) in gap (S k) <= q * gap k) -> gaps_shrink pr T m K false q.
 Proof.
-  intros Norm H. exists (fun p => norm_gap (N p)). split; [intros; now apply norm_is_gap, Norm|]. intros V y z k Allowed Hk a b Ry Rz. specialize (Norm _ (proj1 Allowed)).
+  intros Norm H. exists (fun p => norm_gap (N p)). split; [intros; now apply norm_is_gap, Norm|].
+  intros V y z k Allowed Hk a b Ry Rz. specialize (Norm _ (proj1 Allowed)).
   split; [|now apply norm_gap_zero]. assert (Order : 0 <= a <= b).
   { pose proof (proj1 (proj2 framed)). split; [now apply lap_time_nonneg|]. apply Rmult_le_compat_r; [lra|apply le_INR; lia]. }
   apply (path_of V Allowed) in Ry as [Py Ey], Rz as [Pz Ez]; try lra. specialize (H V _ _ k Allowed Py Pz Hk). cbv beta zeta in H. unfold norm_gap in *.
@@ -55,7 +57,8 @@ Theorem cycle_of_paths : (forall V, is_allowed pr V -> exists First dist q D G, 
   forall y t k, circling M V (K * m) First y -> lap_time T m K <= t -> is_sound M V t (y t) k) -> has_limit_cycle pr T m K.
 Proof.
   intros H V Allowed Const. destruct (H V Allowed) as (First & dist & q & D & G & Contracts & Enters & Sound).
-  pose proof (lap_time_nonneg T m (proj1 (proj2 framed)) K) as E0. destruct (periodic_path _ _ _ _ _ _ _ _ _ Contracts Const) as (o & Ho & Repeats). exists o. split; [|split; [easy|]].
+  pose proof (lap_time_nonneg T m (proj1 (proj2 framed)) K) as E0. destruct (periodic_path _ _ _ _ _ _ _ _ _ Contracts Const) as (o & Ho & Repeats).
+  exists o. split; [|split; [easy|]].
   - intros b. apply (sound_obeys pr span times V faithful); [intros t Ht; split; [lra|easy]|apply Ho|]. intros t k Ht. now apply Sound.
   - intros z i Whole Hi. assert (Same := fun t T0 => path_of V Allowed z t T0 (Whole t ltac:(intros e; congruence))). destruct (Same 0 (Rle_refl 0)) as [Path _].
     eapply is_lim_ext_loc, (gap_vanishes _ _ _ _ _ _ _ _ _ Contracts _ o i (conj (travels_later _ _ _ _ _ (proj1 Path) E0) (Enters _ Path)) Ho Hi).

@@ -35,7 +35,10 @@ Qed.
 Definition linked c l c' := is_chain c l c' = true /\ forall st, In st l -> is_placed times st.
 
 Lemma linked_cons c (st : station) l c' : linked c (st :: l) c' -> coincide c (begins st) /\ is_placed times st /\ linked (finishes_at st) l c'.
-Proof. intros [H Placed]. cbn [is_chain] in H. destruct (same_cursor _ _) eqn:E; [|easy]. split; [now apply same_cursor_coincides|]. split; [|split]; auto using in_eq, in_cons. Qed.
+Proof.
+  intros [H Placed]. cbn [is_chain] in H. destruct (same_cursor _ _) eqn:E; [|easy].
+  split; [now apply same_cursor_coincides|]. split; [|split]; auto using in_eq, in_cons.
+Qed.
 
 Lemma linked_nil c c' : linked c [] c' -> coincide c c'.
 Proof. intros [H _]. now apply same_cursor_coincides. Qed.
@@ -46,7 +49,8 @@ Proof. intros []. split; right; split; easy || lia. Qed.
 Lemma chain_order l : forall c c', linked c l c' -> not_after c c' /\ forall st : station, In st l -> not_after c (begins st) /\ not_after (finishes_at st) c'.
 Proof.
   induction l as [|st l IH]; intros c c'; [now intros []%linked_nil%coincide_order|]. intros ([A _]%coincide_order & [B _]%station_order & [C Rest]%IH)%linked_cons.
-  pose proof (reached_trans _ _ _ _ _ _ A B) as AB. split; [exact (reached_trans _ _ _ _ _ _ AB C)|]. intros st' [<-|[D ?]%Rest]; [easy|]. split; [exact (reached_trans _ _ _ _ _ _ AB D)|easy].
+  pose proof (reached_trans _ _ _ _ _ _ A B) as AB. split; [exact (reached_trans _ _ _ _ _ _ AB C)|].
+  intros st' [<-|[D ?]%Rest]; [easy|]. split; [exact (reached_trans _ _ _ _ _ _ AB D)|easy].
 Qed.
 
 (** No step of a chain begins at its end, and no two begin together. *)
@@ -70,19 +74,19 @@ Qed.
 
 Lemma linked_covers K t k l : forall c c', linked c l c' -> amid M edge K c c' t k -> exists st : station, In st l /\ amid M edge K (begins st) (finishes_at st) t k.
 Proof.
-  unfold amid. induction l as [|st l IH]; intros c c'; [intros E%linked_nil|intros (E & _ & Rest)%linked_cons]; rewrite (coincide_instant K _ _ E), (proj2 E); [tauto|]. intros [A B].
-  destruct (classic (reached (instant M edge K (finishes_at st)) (made (finishes_at st)) t k)) as [Past|]; [destruct (IH _ _ Rest (conj Past B)) as (st' & ? & ?)|]; eauto using in_eq, in_cons.
+  unfold amid. induction l as [|st l IH]; intros c c'; [intros E%linked_nil|intros (E & _ & Rest)%linked_cons];
+    rewrite (coincide_instant K _ _ E), (proj2 E); [tauto|]. intros [A B].
+  destruct (classic (reached (instant M edge K (finishes_at st)) (made (finishes_at st)) t k)) as [Past|];
+    [destruct (IH _ _ Rest (conj Past B)) as (st' & ? & ?)|]; eauto using in_eq, in_cons.
 Qed.
 
 Lemma amid_wider K c d c' d' t k : not_after c' c -> not_after d d' -> amid M edge K c d t k -> amid M edge K c' d' t k.
 Proof.
-  assert (Shift : forall c d, not_after c d -> reached (instant M edge K c) (made c) (instant M edge K d) (made d)) by (unfold instant; intros ? ? [|[->]]; [left; lra|now right]).
+  assert (Shift : forall c d, not_after c d -> reached (instant M edge K c) (made c) (instant M edge K d)
+    (made d)) by (unfold instant; intros ? ? [|[->]]; [left; lra|now right]).
   intros C%Shift D%Shift [A B]. split; [|intros N; apply B]; eapply reached_trans; eauto.
 Qed.
 
 Lemma amid_times K c d t k : amid M edge K c d t k -> instant M edge K c <= t <= instant M edge K d.
 Proof. unfold amid, reached. intros [A B]. split; [lra|]. apply Rnot_lt_le. tauto. Qed.
 End Chains.
-
-Lemma share_bounds a b t : a <= t <= b -> 0 <= share_at a b t <= 1.
-Proof. intros H. unfold share_at. destruct (Req_dec t a) as [->|]; [rewrite Rminus_eq_0; lra|]. split; [apply Rle_div_r|apply Rle_div_l]; lra. Qed.

@@ -40,7 +40,8 @@ Proof using recurrent one_lap. split; [easy|apply recurrent]. Qed.
 
 Lemma only_first (st : station) : In st cycle -> coincide (begins st) (turn_start 0) -> st = first.
 Proof using table recurrent one_lap.
-  intros I [A B]. destruct (linked_cons M _ edge _ _ _ _ cycle_linked) as [[C D] _]. apply (chain_unique _ _ _ table _ _ _ _ _ cycle_linked I (in_eq _ _)). split; congruence.
+  intros I [A B]. destruct (linked_cons M _ edge _ _ _ _ cycle_linked) as [[C D] _].
+  apply (chain_unique _ _ _ table _ _ _ _ _ cycle_linked I (in_eq _ _)). split; congruence.
 Qed.
 
 Lemma state_at_start K y k : state_at M V edge K y (turn_start k) = y (INR (K + k) * T).
@@ -57,15 +58,18 @@ Proof using table. intros [Hy _] Later. apply (travels_later _ _ _ _ _ Hy). rewr
 Theorem one_lap_on K y : starts_lap K y -> starts_lap (K + m) y /\ forall st, In st cycle -> rides V K y st.
 Proof.
   intros Start. pose proof cycle_linked as Chain. destruct (chain_order _ _ _ table _ _ _ Chain) as [Whole Order].
-  assert (Open : forall st : station, In st cycle -> ~ coincide (begins st) (turn_start m)) by (intros st I []%coincide_order; now apply (chain_open _ _ _ table _ _ _ _ Chain I)).
+  assert (Open : forall st : station, In st cycle -> ~ coincide (begins st) (turn_start m))
+    by (intros st I []%coincide_order; now apply (chain_open _ _ _ table _ _ _ _ Chain I)).
   assert (Step : forall st : station, In st cycle -> boards V K y cycle (begins st) -> rides V K y st /\ boards V K y cycle (finishes_at st)).
   { intros st I (st' & I' & [E|[[]%(Open st I) _]] & In). rewrite (chain_unique _ _ _ table _ _ _ _ _ Chain I' I E) in In.
     apply (recurrent_passage _ _ recurrent); try easy. now apply travels_to, Order. }
-  destruct (chain_induction M times edge (boards V K y cycle) cycle) with (c := turn_start 0) (c' := turn_start m) as [(st & I & [[]%(Open st I)|[_ E]] & In) All]; try easy.
+  destruct (chain_induction M times edge (boards V K y cycle) cycle) with (c := turn_start 0)
+    (c' := turn_start m) as [(st & I & [[]%(Open st I)|[_ E]] & In) All]; try easy.
   - intros c d E (st & I & Phase & In). exists st. rewrite <- (coincide_state _ _ _ _ _ _ _ E). unfold Chains.coincide in *. destruct E as [<- <-]. easy.
   - intros. now apply Step.
   - exists first. destruct (linked_cons M _ edge _ _ _ _ Chain) as [[] _]. rewrite state_at_start, Nat.add_0_r. split; [now left|]. split; [now left|apply Start].
-  - rewrite (only_first st I E), state_at_start in In. split; [|intros; apply Step; auto]. split; [|easy]. rewrite <- (instant_start _ _ _ table). now apply travels_to.
+  - rewrite (only_first st I E), state_at_start in In. split; [|intros; apply Step; auto]. split; [|easy].
+    rewrite <- (instant_start _ _ _ table). now apply travels_to.
 Qed.
 
 Lemma laps_on K y k : starts_lap K y -> starts_lap (K + k * m) y.
@@ -80,7 +84,8 @@ Qed.
 
 Lemma amid_lap K t k : INR K * T <= t < INR (K + m) * T -> amid M edge K (turn_start 0) (turn_start m) t k.
 Proof using table.
-  intros [A B]. unfold amid. rewrite lap_start, (instant_start _ _ _ table). split; [destruct A; [now left|right; split; [easy|apply Nat.le_0_l]]|intros [|[]]; cbn in *; lra].
+  intros [A B]. unfold amid. rewrite lap_start, (instant_start _ _ _ table).
+  split; [destruct A; [now left|right; split; [easy|apply Nat.le_0_l]]|intros [|[]]; cbn in *; lra].
 Qed.
 
 (** Once the jumps of an instant are made, a path is in a flow. *)
@@ -88,8 +93,10 @@ Lemma landing K y t : starts_lap K y -> INR K * T <= t < INR (K + m) * T -> exis
   let a := instant K (begins st) in let b := instant K (finishes_at st) in a <= t < b /\ holds_state V st (share_at a b t) (landed M V t (y t)).
 Proof.
   intros [_ Rides]%one_lap_on Ht. destruct (linked_covers _ _ _ _ _ _ _ _ _ cycle_linked (amid_lap K t (length (leaps_at M t)) Ht)) as (st & I & Now). exists st.
-  destruct (Rides st I _ _ Now) as [_ In], (advance_spec _ _ _ table K _ _ _ _ (proj2 cycle_linked st I)) as (_ & _ & _ & clock & _ & Kind). unfold amid in Now. destruct (hop _).
-  - destruct Kind as (Same & Made & _ & _ & Leap). rewrite Same, Made in Now. apply jump_moment in Now as [E1 E2]. rewrite <- E1, <- E2, (proj2 (nth_error_None _ _) (le_n _)) in Leap. easy.
+  destruct (Rides st I _ _ Now) as [_ In], (advance_spec _ _ _ table K _ _ _ _ (proj2 cycle_linked st I)) as (_ & _ & _ & clock & _ & Kind).
+  unfold amid in Now. destruct (hop _).
+  - destruct Kind as (Same & Made & _ & _ & Leap). rewrite Same, Made in Now. apply jump_moment in Now as [E1 E2].
+    rewrite <- E1, <- E2, (proj2 (nth_error_None _ _) (le_n _)) in Leap. easy.
   - destruct Kind as (_ & Made & Quiet & Jumped). rewrite Made in Now. now apply (flow_moment M V _ _ _ _ _ y _ _ Quiet Jumped) in Now.
 Qed.
 End Circuits.

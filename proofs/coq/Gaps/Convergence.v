@@ -11,12 +11,8 @@ Proof.
   unfold has_a_start, is_start. destruct (initial pr) as [center r|sides]; intros H.
   - exists (fun i => nth i (map worth center) 0). apply at_most_spec in H. rewrite worth_zero in H. rewrite euclidean_norm. unfold norm2, dot.
     rewrite rsum_zero, sqrt_0; [easy|intros; ring].
-  - exists (fun i => worth (fst (nth i sides (Pi, Pi)))). intros i r N. rewrite (nth_error_nth _ _ _ N). apply nth_error_In, (proj1 (forallb_forall _ _) H), at_most_spec in N. lra.
-Qed.
-
-Lemma placed_stations times steps : forall l, map_all (station_of times) steps = Some l -> forall st, In st l -> is_placed times st.
-Proof.
-  intros l [_ All]%map_all_nth st [k (step & _ & H)%All]%In_nth_error. unfold station_of in H. destruct (advance _ _ _) as [[pl c]|] eqn:E; [|easy]. now injection H as <-.
+  - exists (fun i => worth (fst (nth i sides (Pi, Pi)))). intros i r N. rewrite (nth_error_nth _ _ _ N).
+    apply nth_error_In, (proj1 (forallb_forall _ _) H), at_most_spec in N. lra.
 Qed.
 
 (** Any factor below 1 gives a limit cycle. *)
@@ -38,7 +34,8 @@ Notation edge := (edge_of pr span).
 (** [cycle] has the recurrent steps in order. The result is a flaw, or the findings. *)
 Definition convergence_of (cycle : list station) (gaps : list face_step) : string + convergence :=
   let is_lap l := is_chain (turn_start 0) l (turn_start m) in
-  if negb (is_lap cycle && forallb (fun st : station => has_axes n (step_shape st)) cycle && has_a_start pr) then inl "the steps that recur are not one lap"%string else
+  if negb (is_lap cycle && forallb (fun st : station => has_axes n (step_shape st)) cycle && has_a_start pr) then
+    inl "the steps that recur are not one lap"%string else
   if (do l <- map_all (station_of times) gaps; require is_lap l; host_steps cycle l) is Some (g :: l) then
     if negb (is_unit_ball n (step_shape g)) then inl "the first section of the gaps does not have 0 inside it"%string else
     if negb (hold_gaps pr g l) then inl "the gaps are not shown to stay in their tube"%string else
@@ -90,7 +87,8 @@ Qed.
 Theorem cycle_contracts : has_a_start pr = true -> has_axes n (step_shape first) = true -> shrinks_gaps pr g l nearly_one = true ->
   exists D G, contracts M V (laps * m) m (holds_state pr V first 0) (norm_gap N) (exact nearly_one) D G.
 Proof.
-  intros [x Start]%has_a_start_spec Axes Shrinks. pose proof (polytope_is_norm n _ ball pr eq_refl) as Norm. pose proof (machine_fair _ _ _ _ faithful allowed) as Fair.
+  intros [x Start]%has_a_start_spec Axes Shrinks. pose proof (polytope_is_norm n _ ball pr eq_refl) as Norm.
+  pose proof (machine_fair _ _ _ _ faithful allowed) as Fair.
   destruct (sections_bounded n _ [step_shape first] (Nat.le_add_r n (length (unknowns pr)))) as (B & _ & Bounded).
   destruct (sections_bounded n n (map (fun g : gap_step => step_shape g) (g :: l)) (le_n _)) as (G & G0 & Gaps).
   assert (At : forall k, INR (laps * m) * T + INR k * (INR m * T) = INR (laps * m + k * m) * T) by (intros; rewrite plus_INR, !mult_INR; ring).
@@ -115,26 +113,33 @@ Qed.
 Lemma circling_sound K y t k : starts_lap K y -> INR K * T <= t -> is_sound M V t (y t) k.
 Proof using table recurrent one_lap allowed lap_positive.
   intros Hy Ht. assert (Long : 0 < INR m * T) by (apply Rmult_lt_0_compat; [now apply lt_0_INR|apply table]).
-  pose proof (lap_of_bounds _ (t - INR K * T) Long ltac:(lra)) as Phase. set (j := lap_of _ _) in Phase. apply (laps_on _ _ _ _ _ _ _ V table recurrent one_lap allowed _ _ j) in Hy.
-  destruct (linked_covers M _ edge (K + j * m) t k _ _ _ (cycle_linked _ _ _ _ _ _ _ recurrent one_lap)) as (st & I & Moment); [|now apply (proj2 (lap_on _ _ Hy) st I)].
+  pose proof (lap_of_bounds _ (t - INR K * T) Long ltac:(lra)) as Phase. set (j := lap_of _ _) in Phase.
+  apply (laps_on _ _ _ _ _ _ _ V table recurrent one_lap allowed _ _ j) in Hy.
+  destruct (linked_covers M _ edge (K + j * m) t k _ _ _ (cycle_linked _ _ _ _ _ _ _ recurrent one_lap)) as (st & I & Moment);
+    [|now apply (proj2 (lap_on _ _ Hy) st I)].
   apply (amid_lap _ _ _ _ table). rewrite !plus_INR, mult_INR. lra.
 Qed.
 End Checked.
 
 Theorem convergence_of_spec laps cycle gaps c : convergence_of cycle gaps = inr c -> are_recurrent pr span times m laps cycle -> is_true_convergence pr T m laps c.
 Proof.
-  unfold convergence_of. destruct (_ && _) eqn:Form; [|easy]. destruct (map_all _ _) as [steps|] eqn:Placed; [|easy]. destruct (is_chain _ steps _) eqn:Chain; [|easy].
+  unfold convergence_of. destruct (_ && _) eqn:Form; [|easy]. destruct (map_all _ _) as [steps|] eqn:Placed; [|easy].
+  destruct (is_chain _ steps _) eqn:Chain; [|easy].
   destruct (host_steps _ _) as [[|g l]|] eqn:Hosted; try easy. destruct (is_unit_ball _ _) eqn:Ball; [|easy]. destruct (hold_gaps _ _ _) eqn:Held; [|easy].
   destruct (shrinks_gaps _ _ _ nearly_one) eqn:Shrinks; [|easy]. intros [= <-] Recurrent. apply andb_prop in Form as [[Lap Axes]%andb_prop Start].
   destruct cycle as [|first rest]; [now destruct steps|]. pose proof (conj Chain (placed_stations _ _ _ Placed)) as Linked.
   assert (Laps := fun V => path_laps _ _ _ _ _ _ _ V table Recurrent Lap). split; cbn [in_logarithms shrinks_by stays_within tube_slabs].
-  - intros q Test Q0. apply (shrinking_of_paths _ _ _ _ _ faithful framed sound endless (fun _ => polytope_norm n (step_shape g))); [intros; now apply polytope_is_norm|].
-    intros V y z k Allowed Hy Hz Hk. cbv beta zeta. unfold lap_time. replace (S k * m)%nat with (k * m + m)%nat by lia. apply (gap_shrinks laps first rest steps g l V); auto.
+  - intros q Test Q0. apply (shrinking_of_paths _ _ _ _ _ faithful framed sound endless (fun _ => polytope_norm n (step_shape g)));
+    [intros; now apply polytope_is_norm|].
+    intros V y z k Allowed Hy Hz Hk. cbv beta zeta. unfold lap_time. replace (S k * m)%nat with (k * m + m)%nat by lia.
+    apply (gap_shrinks laps first rest steps g l V); auto.
   - apply (cycle_of_paths _ _ _ _ _ faithful framed sound endless). intros V Allowed.
-    destruct (cycle_contracts laps first rest steps g l V) as (D & G & Contracts); try easy; [now apply andb_prop in Axes|]. eexists _, _, _, D, G. split; [exact Contracts|].
+    destruct (cycle_contracts laps first rest steps g l V) as (D & G & Contracts); try easy; [now apply andb_prop in Axes|].
+    eexists _, _, _, D, G. split; [exact Contracts|].
     split; [intros y Path; now apply (Laps V Allowed y laps Path)|]. intros y t k. now apply (circling_sound laps first rest V).
   - intros Radius r Test Hr. apply (center_of_paths _ _ _ faithful framed _ _ _ (cycle_center pr span (first :: rest)) sound endless). intros V y k s Allowed Path.
     now apply (near_cycle_center _ _ _ _ _ _ _ table Recurrent Lap V y Allowed Path Radius).
-  - intros S [= <-]. apply (slabs_of_paths _ _ _ faithful framed _ _ _ sound endless). intros V y j i s Allowed Path. now apply (in_cycle_slabs _ _ _ _ _ _ _ table Recurrent Lap V y Allowed Path).
+  - intros S [= <-]. apply (slabs_of_paths _ _ _ faithful framed _ _ _ sound endless). intros V y j i s Allowed Path.
+    now apply (in_cycle_slabs _ _ _ _ _ _ _ table Recurrent Lap V y Allowed Path).
 Qed.
 End Convergence.

@@ -23,12 +23,16 @@ Lemma split_after_spec c l : fst (split_after c l) ++ snd (split_after c l) = l.
 Proof. induction l as [|st l IH]; [easy|]. cbn [split_after]. destruct (same_cursor _ _); [easy|]. destruct (split_after c l). simpl in *. now rewrite IH. Qed.
 
 Lemma host_steps_spec cycle : forall gaps l, host_steps cycle gaps = Some l -> map gap_station l = gaps /\
-  forall g, In g l -> exists (host : station) own, In host cycle /\ is_chain (begins host) own (finishes_at host) = true /\ incl own gaps /\ In g (map (hosted_by host) own).
+  forall g, In g l -> exists (host : station) own, In host cycle /\ is_chain (begins host) own (finishes_at host) = true /\
+    incl own gaps /\ In g (map (hosted_by host) own).
 Proof.
-  induction cycle as [|host cycle IH]; intros gaps l; cbn [host_steps]; [now destruct gaps; [intros [= <-]|]|]. pose proof (split_after_spec (finishes_at host) gaps) as Split.
-  destruct (split_after _ _) as [own rest]. subst gaps. destruct (is_chain _ _ _) eqn:Chain; [|easy]. destruct (host_steps cycle rest) as [later|] eqn:Later; [|easy]. intros [= <-].
+  induction cycle as [|host cycle IH]; intros gaps l; cbn [host_steps]; [now destruct gaps; [intros [= <-]|]|].
+  pose proof (split_after_spec (finishes_at host) gaps) as Split.
+  destruct (split_after _ _) as [own rest]. subst gaps. destruct (is_chain _ _ _) eqn:Chain; [|easy].
+  destruct (host_steps cycle rest) as [later|] eqn:Later; [|easy]. intros [= <-].
   destruct (IH _ _ Later) as [<- Hosts]. split; [now rewrite map_app, map_map, (map_ext _ _ (hosted_station host)), map_id|].
-  intros g [I|(host' & own' & ? & ? & ? & ?)%Hosts]%in_app_or; [exists host, own|exists host', own']; cbn [fst snd]; auto 7 using in_eq, in_cons, incl_appl, incl_appr, incl_refl.
+  intros g [I|(host' & own' & ? & ? & ? & ?)%Hosts]%in_app_or; [exists host, own|exists host', own'];
+    cbn [fst snd]; auto 7 using in_eq, in_cons, incl_appl, incl_appr, incl_refl.
 Qed.
 
 Fixpoint last_gap_step (g : gap_step) (l : list gap_step) := if l is g :: l then last_gap_step g l else g.
@@ -79,7 +83,8 @@ Definition hosts_both (g : gap_step) := exists from part, has (host_from g) from
 Lemma hosted_by_spec (host st : station) own : is_placed times host -> linked times (begins host) own (finishes_at host) -> In st own ->
   (forall x, x = y \/ x = z -> travels M V (instant (begins host)) x /\ rides pr span V K x host) -> hosts_both (hosted_by host st).
 Proof.
-  intros (_ & Whole & Ends & _' & _ & Kind)%(advance_spec _ _ _ table K) Chain I Rides. destruct (proj2 (chain_order _ _ _ table _ _ _ Chain) st I) as [After Before].
+  intros (_ & Whole & Ends & _' & _ & Kind)%(advance_spec _ _ _ table K) Chain I Rides.
+  destruct (proj2 (chain_order _ _ _ table _ _ _ Chain) st I) as [After Before].
   destruct (advance_spec _ _ _ table K _ _ _ _ (proj2 Chain st I)) as (_ & Part & Stops & _).
   assert (Order : instant (begins host) <= instant (begins st) /\ instant (finishes_at st) <= instant (finishes_at host))
     by (unfold Places.instant; destruct After as [|[]], Before as [|[]]; lra).
@@ -88,9 +93,10 @@ Proof.
   - unfold hosted_by. destruct (hop (site host)); destruct Kind as [Long _]; cbn [host_from host_part].
     + unfold Rdiv. rewrite Long, (Rminus_eq_0 a'), Rinv_0, !Rmult_0_r. split; apply has_0.
     + split; [enclose_as|enclose]. replace (elapsed _ _ _ - _) with (b' - b) by (unfold b, b', Places.instant; ring). field. lra.
-  - intros x [Travels Ride]%Rides. unfold is_hosted. replace (host_shape _) with (step_shape host) by (unfold hosted_by; now destruct (hop _)). rewrite hosted_station. fold a b.
+  - intros x [Travels Ride]%Rides. unfold is_hosted. replace (host_shape _) with (step_shape host) by (unfold hosted_by; now destruct (hop _)).
+    rewrite hosted_station. fold a b.
     split; [now apply (travels_later _ _ _ _ _ Travels)|]. intros t k Moment. pose proof (amid_times _ _ _ _ _ _ _ Moment : a <= t <= b) as Ht.
-    replace (_ + _ * _) with (share_at a' b' t); [split; [apply share_bounds; lra|now apply Ride, (amid_wider _ _ _ _ _ _ _ _ _ After Before)]|].
+    replace (_ + _ * _) with (share_at a' b' t); [split; [apply share_at_bounds; lra|now apply Ride, (amid_wider _ _ _ _ _ _ _ _ _ After Before)]|].
     unfold share_at, Rdiv. generalize (/ (b' - a')). intros r. destruct (Req_dec t a) as [->|]; [ring|field; lra].
 Qed.
 
@@ -103,7 +109,8 @@ Theorem hold_gaps_spec size c' l : 0 < size -> forall (g : gap_step) c, hold_gap
   forall next, hands_gaps_to pr (last_gap_step g l) next = true -> holds_both n next 0 size (state_at y c') (state_at z c').
 Proof.
   intros Size. induction l as [|next l IH]; intros g c Test (E & Spans%(advance_spec _ _ _ table K)%located_spans & Rest)%(linked_cons M _ edge) Hosts Start;
-    rewrite !(coincide_state _ _ _ _ _ _ _ E) in Start; destruct (Hosts g (in_eq _ _)) as (from & part & From & Part & Hosted); pose proof (held_gaps _ _ _ _ Test (in_eq _ _)) as Keeps;
+    rewrite !(coincide_state _ _ _ _ _ _ _ E) in Start; destruct (Hosts g (in_eq _ _)) as (from & part & From & Part & Hosted);
+      pose proof (held_gaps _ _ _ _ Test (in_eq _ _)) as Keeps;
     destruct (gap_step_spec pr span V g _ _ from part size _ _ allowed Spans From Part Size Keeps (proj1 (kept_shape _ _ Keeps)) y z) as [During End]; auto.
   - rewrite <- !(coincide_state _ _ _ _ _ _ _ (linked_nil M _ edge _ _ Rest)). split; [intros g' t k [<-|[]]; apply During|exact End].
   - cbn [hold_gaps] in Test. destruct (keeps_gaps pr g); [|easy]. destruct (hands_gaps_to _ _ _) eqn:Hands in Test; [|easy].
@@ -127,13 +134,15 @@ Proof.
   rewrite Ropp_mult_distr_r. split; termwise; ring.
 Qed.
 
-Let held size (Size : norm_at (turn_start 0) < size) := hold_gaps_spec size (turn_start m) l (Rle_lt_trans _ _ _ (polytope_norm_nonneg _ _ _) Size) g _ Test Chain Hosts.
+Let held size (Size : norm_at (turn_start 0) < size) :=
+  hold_gaps_spec size (turn_start m) l (Rle_lt_trans _ _ _ (polytope_norm_nonneg _ _ _) Size) g _ Test Chain Hosts.
 
 Lemma starts_held size x x' : norm_gap (polytope_norm n Q) x x' < size -> holds_both n (high_faces Q) 0 size x x'.
 Proof.
   intros Less. assert (Size : 0 < size) by exact (Rle_lt_trans _ _ _ (polytope_norm_nonneg _ _ _) Less).
   pose proof (proj1 (polytope_norm_le n Q Ball (vsub x x') size (Rlt_le _ _ Size)) (Rlt_le _ _ Less)) as Bound.
-  split; intros f (e & <- & I)%in_map_iff; destruct (high_excess e size x x' Size I) as [Up Down]; apply Bound, abs_bounds in I; unfold excess; cbn [high_face face_direction face_level is_high_face polarity];
+  split; intros f (e & <- & I)%in_map_iff; destruct (high_excess e size x x' Size I) as [Up Down]; apply Bound, abs_bounds in
+    I; unfold excess; cbn [high_face face_direction face_level is_high_face polarity];
     rewrite ?Up, ?Down, Rmult_1_l; apply Rle_minus; [|unfold Rdiv; rewrite Ropp_mult_distr_l]; apply Rle_div_l; lra.
 Qed.
 
@@ -141,7 +150,8 @@ Theorem lap_shrinks_gap q : shrinks_gaps pr g l q = true -> 0 <= exact q -> norm
 Proof.
   intros [Numbers Hands]%andb_prop Q0. apply at_most_by_sizes; [easy|]. intros size Less. pose proof (Rle_lt_trans _ _ _ (polytope_norm_nonneg _ _ _) Less) as Size.
   destruct (proj2 (held size Less (starts_held _ _ _ Less)) _ Hands) as [Up Down]. apply polytope_norm_le; [easy|nra|]. intros e I.
-  specialize (Up _ (in_map _ _ _ I)). specialize (Down _ (in_map _ _ _ I)). change (shrunk_face q e) with (frozen_face false (Build_face (extent_direction e) true (Level (shrunk_level q e)))) in Up, Down.
+  specialize (Up _ (in_map _ _ _ I)). specialize (Down _ (in_map _ _ _ I)).
+  change (shrunk_face q e) with (frozen_face false (Build_face (extent_direction e) true (Level (shrunk_level q e)))) in Up, Down.
   rewrite frozen_excess in Up, Down. unfold excess in Up, Down. cbn [face_direction face_level is_high_face polarity course_at end_share] in Up, Down.
   destruct (high_excess e size (state_at y (turn_start m)) (state_at z (turn_start m)) Size I) as [A B]. rewrite A in Up. rewrite B in Down.
   assert (Level : exact (shrunk_level q e) <= exact q * course_at (high_end e) 0) by (rewrite (course_end false); apply above_low; [exact (proj1 (forallb_forall _ _) Numbers e I)|enclose]).
@@ -154,6 +164,6 @@ Theorem lap_bounds_gap G t i : 0 <= G -> (forall P s d, In P (map (fun g : gap_s
 Proof.
   intros G0 Bound (? & (g' & <- & I)%in_map_iff & Moment)%(linked_covers _ _ _ _ _ _ _ _ _ Chain). apply at_most_by_sizes; [easy|]. intros size Less.
   pose proof (Rle_lt_trans _ _ _ (polytope_norm_nonneg _ _ _) Less) as Size. apply Rle_div_l; [easy|]. rewrite <- (Rabs_right size), <- Rabs_div by lra.
-  exact (Bound _ _ _ (in_map _ _ _ I) (proj2 (Shapes g' I)) (share_bounds _ _ _ (amid_times _ _ _ _ _ _ _ Moment)) (proj1 (held size Less (starts_held _ _ _ Less)) g' t 0%nat I Moment)).
+  exact (Bound _ _ _ (in_map _ _ _ I) (proj2 (Shapes g' I)) (share_at_bounds _ _ _ (amid_times _ _ _ _ _ _ _ Moment)) (proj1 (held size Less (starts_held _ _ _ Less)) g' t 0%nat I Moment)).
 Qed.
 End GapLaps.

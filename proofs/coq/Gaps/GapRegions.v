@@ -11,7 +11,8 @@ Proof.
   intros F P H ? (A & <- & (y & (a & b & (w & W & ->) & B & ->) & Le)%H)%in_map_iff.
   assert (Restricted : forall Q q, takes (from + s * part) Q q -> takes s (substitute (fun P => P) Q [From; Part]) q).
   { intros Q q T. apply (takes_substitute _ _ _ _ _ _ (fun _ _ H => H) T). now apply takes_cons, takes_const. }
-  eexists. split; [|exact Le]. eexists _, b. split; [|split; [now apply Restricted|easy]]. exists w. cbn [on_part affine_weights]. rewrite map_length. split; [|easy].
+  eexists. split; [|exact Le]. eexists _, b. split; [|split; [now apply Restricted|easy]]. exists w.
+  cbn [on_part affine_weights]. rewrite map_length. split; [|easy].
   intros j Hj. unfold poly_at. rewrite (map_nth (fun Q => substitute (fun P => P) Q [From; Part]) _ []). now apply Restricted, W.
 Qed.
 
@@ -53,17 +54,21 @@ Lemma with_gaps_spec G p d u thick Q : leaves_room G = true -> in_region G p -> 
   in_section n Q (exact (slack_float thick)) (spot_share p) d -> in_region (with_gaps G thick Q) (gap_spot p d u).
 Proof.
   intros [[Len%Nat.eqb_eq Narrow]%andb_prop Early]%andb_prop [Share Timed Sides Faces Rounds] Clock Hs Section. rewrite forallb_forall in Narrow, Early.
-  split; cbn [with_gaps gap_spot region_shares time_from time_span region_sides region_faces region_rounds spot_share spot_place spot_values]; [easy|now rewrite Clock| | |].
+  split; cbn [with_gaps gap_spot region_shares time_from time_span region_sides region_faces region_rounds spot_share spot_place spot_values];
+    [easy|now rewrite Clock| | |].
   - rewrite <- Len. apply in_sides_joint; [easy|]. apply in_sides_tab. intros i Hi. now apply (has_section_side n _ _ (spot_share p)).
   - intros A [I|I]%in_app_or; [revert A I; apply section_forms_spec; now rewrite drop_joint|]. destruct (Faces A I) as (y & (a & b & (w & W & E) & B) & Le).
-    exists y. split; [|easy]. exists a, b. split; [|easy]. exists w. split; [easy|]. rewrite E. apply dot_ext. intros j Hj. apply Narrow, Nat.leb_le in I. rewrite joint_state; easy || lia.
+    exists y. split; [|easy]. exists a, b. split; [|easy]. exists w. split; [easy|]. rewrite E. apply dot_ext.
+    intros j Hj. apply Narrow, Nat.leb_le in I. rewrite joint_state; easy || lia.
   - intros B I. destruct (Rounds B I) as (c & r & C & Radius & Near). exists c, r. do 2 (split; [easy|]). erewrite norm2_ext; [exact Near|].
     intros j Hj. apply Early, Nat.leb_le in I. unfold vsub, drop. rewrite joint_state; easy || lia.
 Qed.
 
-Lemma gap_spot_reads inputs terms p d u : reads (plain_legend pr inputs) p -> adds_gap n terms (spot_values p) d u -> reads (gap_legend inputs terms) (gap_spot p d u).
+Lemma gap_spot_reads inputs terms p d u : reads (plain_legend pr inputs) p -> adds_gap n terms (spot_values p) d u ->
+  reads (gap_legend inputs terms) (gap_spot p d u).
 Proof.
-  intros [Axes Inputs _] [Same Gap Switches]. split; cbn [gap_legend gap_spot key_axes key_inputs key_switches spot_values spot_place]; [|intros; now rewrite Same, Inputs|easy].
+  intros [Axes Inputs _] [Same Gap Switches]. split; cbn [gap_legend gap_spot key_axes key_inputs key_switches spot_values spot_place];
+    [|intros; now rewrite Same, Inputs|easy].
   intros j y. unfold joint. destruct (Nat.ltb_spec j first_gap); [rewrite nth_error_app1 by easy|rewrite nth_error_app2 by easy]; intros N.
   - rewrite <- (Axes j y N). apply Same. apply nth_error_In in N. unfold plain_axes, tab in N. rewrite !in_app_iff, !in_map_iff in N.
     destruct N as [[(i & <- & I%in_seq)|(i & <- & _)]|(i & <- & _)]; easy.

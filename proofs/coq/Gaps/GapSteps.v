@@ -9,7 +9,8 @@ Record gap_step := { gap_station :> station; host_shape : polytope; host_from : 
 Definition holds_both n (l : list face) s size y z := within_faces n l 0 s (gap_between size y z) /\ within_faces n l 0 s (gap_between size z y).
 
 Lemma both_in_section n Q slack s size y z : is_symmetric Q = true ->
-  within_faces n (high_faces Q) slack s (gap_between size y z) -> within_faces n (high_faces Q) slack s (gap_between size z y) -> in_section n Q slack s (gap_between size y z).
+  within_faces n (high_faces Q) slack s (gap_between size y z) -> within_faces n (high_faces Q) slack s (gap_between size z y) ->
+    in_section n Q slack s (gap_between size y z).
 Proof. intros Symmetric. apply section_by_symmetry; [easy|]. intros i _. unfold vscal, gap_between. lra. Qed.
 
 Section Checks.
@@ -42,7 +43,8 @@ Proof. unfold is_linearisable, are_plain, linear_terms. intros H. split_tests. r
 Lemma flow_hands_gaps (g : gap_step) next d : hop (site g) = None -> hands_gaps_to g next = true -> in_section n (step_shape g) 0 1 d -> within_faces n next 0 0 d.
 Proof.
   unfold hands_gaps_to. intros -> Test Section%(frozen_section n true _ _ 0) f I. apply (proj1 (forallb_forall _ _) Test) in I. rewrite <- exact_0 in Section at 1.
-  refine (ends_behind_spec 0 n _ _ (Build_spot 0 d (fun _ => 0)) _ _ _ _ I _); [split; try easy; now intros []|split; try easy|rewrite exact_0 in Section; apply Section].
+  refine (ends_behind_spec 0 n _ _ (Build_spot 0 d (fun _ => 0)) _ _ _ _ I _);
+    [split; try easy; now intros []|split; try easy|rewrite exact_0 in Section; apply Section].
   - apply has_0.
   - exists 0, 0. repeat split; try apply has_0. simpl. ring.
   - apply in_sides_tab. intros i Hi. apply (has_section_side n false _ 0); easy || lra.
@@ -73,7 +75,8 @@ Proof.
   intros [_ Hy] [_ Hz] Moment Noise Hr x. destruct (Hy _ _ Moment) as (Share & _ & Iy), (Hz _ _ Moment) as (_ & _ & Iz).
   pose proof (section_convex _ _ _ _ _ _ _ _ _ Size Hr Iy Iz) as Section. fold x in Section. rewrite <- exact_0 in Section at 1.
   apply plain_region_spec; try easy; [apply allowed|apply (spans_moment pr span V _ _ _ _ _ _ _ Spans Moment)|apply tab_length|exact (section_box_spec _ _ _ _ false _ Share Section)|].
-  apply (on_part_spec _ _ _ _ _ _ _ From Part), forms_behind, (within_plain pr (from + s t * part) (modulo t T) (inputs_held (site g))). intros f [I _]%filter_In. now apply Section.
+  apply (on_part_spec _ _ _ _ _ _ _ From Part), forms_behind, (within_plain pr (from + s t * part) (modulo t T) (inputs_held (site g))).
+  intros f [I _]%filter_In. now apply Section.
 Qed.
 
 Section Flow.
@@ -81,19 +84,24 @@ Hypothesis Flow : hop (site g) = None.
 Notation gap y z t := (gap_between size (piece M V a y t) (piece M V a z t)).
 
 Lemma gap_moves y z i : is_hosted y -> is_hosted z -> (i < n)%nat -> cont_on a b (fun t => gap y z t i) /\ forall t, a <= t < b ->
-  let field y := outputs_at (spot_in pr span V (site g) a b t (piece M V a y t)) (rates M) in rderiv (fun t => gap y z t i) t (gap_between size (field y) (field z) i).
+  let field y := outputs_at (spot_in pr span V (site g) a b t (piece M V a y t)) (rates M) in
+    rderiv (fun t => gap y z t i) t (gap_between size (field y) (field z) i).
 Proof.
   intros Hy Hz Hi. assert (Solves : forall y, is_hosted y -> cont_on a b (fun t => piece M V a y t i) /\
     forall t, a <= t < b -> rderiv (fun t => piece M V a y t i) t (outputs_at (spot_in pr span V (site g) a b t (piece M V a y t)) (rates M) i)).
-  { clear y z Hy Hz. intros y [Travels Hosted]. destruct (step_flows pr span V g a b j j' y Spans Travels Flow i Hi) as [C D]. split; [easy|]. intros t Ht. specialize (D t Ht).
+  { clear y z Hy Hz. intros y [Travels Hosted]. destruct (step_flows pr span V g a b j j' y Spans Travels Flow i Hi) as [C D].
+    split; [easy|]. intros t Ht. specialize (D t Ht).
     destruct (Spans) as [_ Kind]. rewrite Flow in Kind. destruct Kind as (_ & Zero & Calm & Jumped & Clock). pose proof (flow_has_moment a j b t Ht) as Moment.
-    destruct (calm_moment M V _ _ _ y _ _ Calm Jumped Moment) as (_ & Next & Piece). rewrite <- Zero in Moment. pose proof (proj1 (proj2 (Hosted _ _ Moment)) i Hi) as Sound.
-    unfold seen in Sound. rewrite Next, Piece, (proj1 (Clock t Ht)) in Sound. cbn [field plant] in D. now rewrite (step_field_spec _ _ _ _ a b), softened_same in D by apply Sound. }
+    destruct (calm_moment M V _ _ _ y _ _ Calm Jumped Moment) as (_ & Next & Piece). rewrite <- Zero in Moment.
+    pose proof (proj1 (proj2 (Hosted _ _ Moment)) i Hi) as Sound.
+    unfold seen in Sound. rewrite Next, Piece, (proj1 (Clock t Ht)) in Sound. cbn [field plant] in D.
+    now rewrite (step_field_spec _ _ _ _ a b), softened_same in D by apply Sound. }
   destruct (Solves y Hy) as [Cy Dy], (Solves z Hz) as [Cz Dz]. split; [intros t Ht; apply tends_mult, tends_const; apply tends_minus; auto|]. intros t Ht.
   apply (rderiv_eq _ _ _ _ _ (rderiv_scal (/ size) _ _ _ (rderiv_minus _ _ _ _ _ (Dy t Ht) (Dz t Ht)))); intros; apply Rmult_comm.
 Qed.
 
-Lemma gap_turns_in y z f t : is_hosted y -> is_hosted z -> In f (high_faces Q) -> a <= t < b -> in_section n Q thickness (s t) (gap y z t) -> 0 <= excess n f (s t) (gap y z t) ->
+Lemma gap_turns_in y z f t : is_hosted y -> is_hosted z -> In f (high_faces Q) -> a <= t < b ->
+  in_section n Q thickness (s t) (gap y z t) -> 0 <= excess n f (s t) (gap y z t) ->
   exists r, rderiv (fun t => excess n f (s t) (gap y z t)) t r /\ r <= 0.
 Proof.
   intros Hy Hz I Ht Section On. destruct (Spans) as [Lasts Kind]. pose proof (proj2 (andb_prop _ _ Keeps)) as Test. rewrite Flow in Kind, Test.
@@ -101,10 +109,12 @@ Proof.
   eexists. split; [apply (excess_rate n f a b (fun t => gap y z t)); [easy|]; intros i Hi; now apply gap_moves|]. apply Rle_div_l; [lra|]. rewrite Rmult_0_l.
   set (drift := face_drift _ _ _ _). set (push := dot _ _ _). enough (H : push <= - drift / (b - a)) by (apply Rle_div_r in H; lra).
   apply (gap_of_terms pr _ _ _ true Q _ _ _ _ _ _ _ _ _ Linear Size); [apply share_at_bounds; lra| |easy|].
-  - pose proof (flow_has_moment a j b t Ht) as Moment. rewrite <- !(fun y => proj2 (proj2 (calm_moment M V _ _ _ y _ _ Calm Jumped Moment))). rewrite <- Zero in Moment.
+  - pose proof (flow_has_moment a j b t Ht) as Moment. rewrite <- !(fun y => proj2 (proj2 (calm_moment M V _ _ _ y _ _ Calm Jumped Moment))).
+    rewrite <- Zero in Moment.
     intros r. apply between_hosted; easy || apply allowed.
   - intros q [Reads Inside Valid Share Place _]. pose proof (is_inward_spec _ _ _ _ _ Reads Inside _ _ _ _ I Valid Lasts) as Rate.
-    rewrite Share, Place, (linear_length _ _ _ _ _ Linear) in Rate. specialize (Rate On). apply Rle_div_r; unfold drift; [lra|]. change (map term_of _) with (rates M) in *. lra.
+    rewrite Share, Place, (linear_length _ _ _ _ _ Linear) in Rate. specialize (Rate On).
+    apply Rle_div_r; unfold drift; [lra|]. change (map term_of _) with (rates M) in *. lra.
 Qed.
 
 Lemma flow_keeps_gaps y z : is_hosted y -> is_hosted z -> holds_both n (high_faces Q) 0 size (piece M V a y a) (piece M V a z a) ->
@@ -117,7 +127,8 @@ Proof.
   { split; intros f I; [apply (H (f, (y, z)))|apply (H (f, (z, y)))]; apply Pair; auto. }
   apply (faces_hold l (fun k t => excess n (fst k) (s t) (gap (fst (snd k)) (snd (snd k)) t)) thickness a b thickness_positive); [| |easy]; clear t Ht.
   - intros [f [y' z']] [I Which]%Pair. cbn [fst snd]. split; [|rewrite (proj1 (share_at_ends a b)); destruct Which as [[-> ->]|[-> ->]]; now apply Start].
-    intros t Ht. apply (excess_tends n f s (fun t => gap y' z' t)); [apply share_tends|]. intros i Hi. apply gap_moves; try easy; now destruct Which as [[-> ->]|[-> ->]].
+    intros t Ht. apply (excess_tends n f s (fun t => gap y' z' t)); [apply share_tends|]. intros i Hi.
+    apply gap_moves; try easy; now destruct Which as [[-> ->]|[-> ->]].
   - intros t [f [y' z']] Ht [I Which]%Pair Thick On%Rlt_le. apply gap_turns_in; try easy; cbn [fst snd]; [now destruct Which as [[-> ->]|[-> ->]]..|].
     apply both_in_section; [easy|intros f' I'; apply (Thick (f', (y', z')))|intros f' I'; apply (Thick (f', (z', y')))]; apply Pair; tauto.
 Qed.
@@ -149,7 +160,8 @@ Proof.
     + intros next Test. rewrite Same, Made. split; apply (jump_hands_gaps _ _ terms); try easy; now apply both_in_section.
   - destruct Kind as (Long & Zero & Calm & Jumped & _). rewrite !(staged_late _ _ _ _ _ Jumped), <- !(calm_landed M V a b _ a Calm) in Start by lra.
     pose proof (flow_keeps_gaps Hop y z Hy Hz Start) as During. rewrite Zero. split.
-    + intros t k Moment. destruct (calm_moment M V _ _ _ y _ _ Calm Jumped Moment) as (Ht & _ & ->), (calm_moment M V _ _ _ z _ _ Calm Jumped Moment) as (_ & _ & ->).
+    + intros t k Moment. destruct (calm_moment M V _ _ _ y _ _ Calm Jumped Moment) as (Ht & _ & ->),
+      (calm_moment M V _ _ _ z _ _ Calm Jumped Moment) as (_ & _ & ->).
       apply both_in_section; [easy|apply During; lra..].
     + intros next Test. destruct (During b) as [Up Down]; [lra|]. rewrite (proj2 (share_at_ends a b) Long), !piece_later in Up, Down by easy.
       split; apply (flow_hands_gaps pr g); try easy; now apply both_in_section.

@@ -43,7 +43,8 @@ Lemma state_between n width P s z i : has_axes n P = true -> (n <= width)%nat ->
   course_at (low_end (state_extent P i)) s <= z i <= course_at (high_end (state_extent P i)) s.
 Proof.
   intros Axes Wide In Hi. apply (all_below_spec _ _ i) in Axes; [|easy]. unfold state_extent in *.
-  destruct (nth_in_or_default i (extents P) (Build_extent (Normal []) (Level 0) (Level 0))) as [E|E]; [|now rewrite E in Axes]. apply (between_ends _ _ _ _ _ _ In) in E.
+  destruct (nth_in_or_default i (extents P) (Build_extent (Normal []) (Level 0) (Level 0))) as [E|E]; [|now rewrite E in Axes].
+  apply (between_ends _ _ _ _ _ _ In) in E.
   destruct (extent_direction _); try easy. apply Nat.eqb_eq in Axes as ->. rewrite bearing_axis in E by lia. lra.
 Qed.
 
@@ -51,7 +52,8 @@ Definition course_size c := match c with Level a => Rabs (exact a) | Slope a b =
 
 Lemma course_bounded c s : 0 <= s <= 1 -> - course_size c <= course_at c s <= course_size c.
 Proof.
-  intros Hs. assert (B : forall a k, 0 <= k <= 1 -> - Rabs (exact a) <= exact a * k <= Rabs (exact a)) by (intros; split_Rabs; nra). destruct c as [a|a b|a b c]; simpl.
+  intros Hs. assert (B : forall a k, 0 <= k <= 1 -> - Rabs (exact a) <= exact a * k <= Rabs (exact a)) by (intros; split_Rabs; nra).
+  destruct c as [a|a b|a b c]; simpl.
   - specialize (B a 1). lra.
   - pose proof (B a (1 - s)). pose proof (B b s). lra.
   - pose proof (B a ((1 - s) * (1 - s)) ltac:(nra)). pose proof (B b (2 * s * (1 - s)) ltac:(nra)). pose proof (B c (s * s) ltac:(nra)). lra.
@@ -76,10 +78,13 @@ Lemma symmetric_extent e : In e (extents P) -> is_centred (extent_direction e) =
 Proof. apply andb_prop in symmetric as [_ All]. intros I. exact (andb_prop _ _ (proj1 (forallb_forall _ _) All e I)). Qed.
 
 (** A gap is in the section if both it and its opposite are behind the high faces. *)
-Lemma section_by_symmetry slack s d d' : veq n d' (vscal (-1) d) -> within_faces n (high_faces P) slack s d -> within_faces n (high_faces P) slack s d' -> in_section n P slack s d.
+Lemma section_by_symmetry slack s d d' : veq n d' (vscal (-1) d) -> within_faces n (high_faces P) slack s d ->
+  within_faces n (high_faces P) slack s d' -> in_section n P slack s d.
 Proof.
-  intros Opposite Up Down. split; [intros k; unfold is_symmetric in symmetric; now destruct (walls P)|]. intros f (e & E & [<-|[<-|[]]])%in_flat_map; [|now apply Up, (in_map high_face)].
-  specialize (Down _ (in_map high_face _ _ E)). destruct (symmetric_extent e E) as [Centred Mirror]. unfold excess in *. cbn [high_face face_direction face_level is_high_face polarity] in *.
+  intros Opposite Up Down. split; [intros k; unfold is_symmetric in symmetric; now destruct (walls P)|].
+  intros f (e & E & [<-|[<-|[]]])%in_flat_map; [|now apply Up, (in_map high_face)].
+  specialize (Down _ (in_map high_face _ _ E)). destruct (symmetric_extent e E) as [Centred Mirror]. unfold excess in *.
+  cbn [high_face face_direction face_level is_high_face polarity] in *.
   rewrite centred_bearing in * by easy. rewrite (dot_ext _ _ _ _ Opposite), dot_scal in Down. rewrite (mirror_spec _ _ _ Mirror). lra.
 Qed.
 
@@ -92,9 +97,11 @@ Proof. unfold polytope_norm. induction (extents P); [now right|]. eapply Rle_tra
 
 Hypothesis ball : is_unit_ball = true.
 
-Lemma polytope_norm_le d r : 0 <= r -> polytope_norm d <= r <-> forall e, In e (extents P) -> Rabs (dot n (direction_weights (extent_direction e) 0) d) <= r * course_at (high_end e) 0.
+Lemma polytope_norm_le d r : 0 <= r -> polytope_norm d <= r <-> forall e, In e (extents P) ->
+  Rabs (dot n (direction_weights (extent_direction e) 0) d) <= r * course_at (high_end e) 0.
 Proof.
-  intros R0. apply andb_prop in ball as [_ Positive]. unfold polytope_norm. induction (extents P) as [|e l IH]; [easy|]. cbn [forallb] in Positive. apply andb_prop in Positive as [High Rest].
+  intros R0. apply andb_prop in ball as [_ Positive]. unfold polytope_norm. induction (extents P) as [|e l IH]; [easy|].
+  cbn [forallb] in Positive. apply andb_prop in Positive as [High Rest].
   learn High. rewrite <- course_end in High. specialize (IH Rest). cbn [map fold_right]. split.
   - intros H e' [<-|I]; [apply Rle_div_l; [easy|]|apply IH; [|easy]]; (eapply Rle_trans, H); [apply Rmax_l|apply Rmax_r].
   - intros H. apply Rmax_lub; [apply Rle_div_l|apply IH]; auto using in_eq, in_cons.
@@ -106,10 +113,12 @@ Proof. apply polytope_norm_le; [apply polytope_norm_nonneg|now right]. Qed.
 Theorem polytope_is_norm pr : n = states pr -> is_norm pr polytope_norm.
 Proof.
   intros N. unfold is_norm, each_state. rewrite <- N. split.
-  - intros d Zero i Hi. rewrite polytope_norm_le in Zero by now right. pose proof (all_below_spec _ _ i (proj1 (andb_prop _ _ ball)) Hi) as Axis. unfold state_extent in Axis. cbv beta in Axis.
+  - intros d Zero i Hi. rewrite polytope_norm_le in Zero by now right. pose proof (all_below_spec _ _ i (proj1 (andb_prop _ _ ball)) Hi) as Axis.
+    unfold state_extent in Axis. cbv beta in Axis.
     destruct (nth_in_or_default i (extents P) (Build_extent (Normal []) (Level 0) (Level 0))) as [E%Zero|E]; [|now rewrite E in Axis].
     destruct (extent_direction _); try easy. apply Nat.eqb_eq in Axis as ->. cbn [direction_weights] in E. rewrite dot_eye in E by easy. revert E. split_Rabs; lra.
-  - intros a x b y z E. pose proof (Rabs_pos a). pose proof (Rabs_pos b). apply polytope_norm_le; [pose proof (polytope_norm_nonneg x); pose proof (polytope_norm_nonneg y); nra|]. intros e I.
+  - intros a x b y z E. pose proof (Rabs_pos a). pose proof (Rabs_pos b).
+    apply polytope_norm_le; [pose proof (polytope_norm_nonneg x); pose proof (polytope_norm_nonneg y); nra|]. intros e I.
     rewrite (dot_ext _ _ z (vadd (vscal a x) (vscal b y)) E), dot_add, !dot_scal. eapply Rle_trans; [apply Rabs_triang|]. rewrite !Rabs_mult.
     pose proof (polytope_norm_bounds x e I). pose proof (polytope_norm_bounds y e I). nra.
 Qed.

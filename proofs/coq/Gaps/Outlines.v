@@ -5,7 +5,8 @@ From Tubecert Require Export Circuits Gauges Scenery Fractions.
 Definition controls_of (c : course) : iv * iv * iv :=
   match c with Level a => (point a, point a, point a) | Slope a b => (point a, (point a + point b) * one_half, point b) | Arc a b c => (point a, point b, point c) end%iv.
 
-Lemma controls_spec c : let '(A, B, C) := controls_of c in exists a b d, has A a /\ has B b /\ has C d /\ forall s, course_at c s = a * (1 - s) ^ 2 + 2 * b * s * (1 - s) + d * s ^ 2.
+Lemma controls_spec c : let '(A, B, C) := controls_of c in exists a b d, has A a /\ has B b /\ has C d /\
+  forall s, course_at c s = a * (1 - s) ^ 2 + 2 * b * s * (1 - s) + d * s ^ 2.
 Proof. destruct c; eexists _, _, _; do 3 (split; [enclose|]); intros; simpl; field. Qed.
 
 (** At least the distance between the two ends of an extent, at every share. *)
@@ -17,7 +18,8 @@ Definition widest (e : extent) : iv :=
 Lemma widest_spec e s : 0 <= s <= 1 -> exists w, has (widest e) w /\ course_at (high_end e) s - course_at (low_end e) s <= w.
 Proof.
   intros Hs. unfold widest. pose proof (controls_spec (low_end e)) as Low. pose proof (controls_spec (high_end e)) as High.
-  destruct (controls_of (low_end e)) as [[A B] C], (controls_of (high_end e)) as [[A' B'] C'], Low as (a & b & c & Ha & Hb & Hc & ->), High as (a' & b' & c' & Ha' & Hb' & Hc' & ->).
+  destruct (controls_of (low_end e)) as [[A B] C], (controls_of (high_end e)) as [[A' B'] C'],
+    Low as (a & b & c & Ha & Hb & Hc & ->), High as (a' & b' & c' & Ha' & Hb' & Hc' & ->).
   destruct (_ && _) eqn:Numbers; [|eexists; split; [apply has_anything|apply Rle_refl]]. apply andb_prop in Numbers as [[NA NB]%andb_prop NC].
   eexists. split; [now apply has_course_range, Hs|]. cbn [course_at]. eapply below_high in NA, NB, NC; try (apply has_sub; eassumption).
   pose proof (pow2_ge_0 s). pose proof (pow2_ge_0 (1 - s)). assert (0 <= s * (1 - s)) by nra. nra.
@@ -41,7 +43,8 @@ Proof.
   intros [Axes Test]%andb_prop Hr Hs In. destruct (finite_choice 0 n _ (fun i _ => widest_spec (state_extent (step_shape st) i) s Hs)) as [w Wide].
   eapply Rle_trans, (le_spec _ _ _ _ Test), Hr; [|apply has_sqrt, (has_sum n _ (fun i => (w i * / 2) ^ 2)); intros i [? _]%Wide; enclose].
   apply sqrt_le_1_alt, rsum_le. intros i Hi. destruct (Wide i Hi) as [_ Width]. pose proof (state_between _ _ _ _ _ i Axes (Nat.le_add_r _ _) In Hi) as Between.
-  unfold joint in Between. rewrite (proj2 (Nat.ltb_lt _ _) Hi) in Between. unfold midway. set (off := x i - _). assert (- (w i * / 2) <= off <= w i * / 2) by (unfold off; lra). nra.
+  unfold joint in Between. rewrite (proj2 (Nat.ltb_lt _ _) Hi) in Between. unfold midway. set (off := x i - _).
+  assert (- (w i * / 2) <= off <= w i * / 2) by (unfold off; lra). nra.
 Qed.
 
 Definition lasts_over (st : station) s := elapsed (begins st) <= s < elapsed (finishes_at st).
@@ -50,12 +53,14 @@ Definition share_of (st : station) := share_at (elapsed (begins st)) (elapsed (f
 (** The middle of the states' own ends, at the time [s] of a lap. *)
 Fixpoint cycle_center (l : list station) (s : R) : vec :=
   if l is st :: l then
-    if Rle_dec (elapsed (begins st)) s then if Rlt_dec s (elapsed (finishes_at st)) then midway (step_shape st) (share_of st s) else cycle_center l s else cycle_center l s
+    if Rle_dec (elapsed (begins st)) s then if Rlt_dec s (elapsed (finishes_at st)) then
+      midway (step_shape st) (share_of st s) else cycle_center l s else cycle_center l s
   else fun _ => 0.
 
 Lemma cycle_center_spec l s st : In st l -> lasts_over st s -> exists st, In st l /\ lasts_over st s /\ cycle_center l s = midway (step_shape st) (share_of st s).
 Proof.
-  unfold lasts_over. induction l as [|first l IH]; [easy|]. intros I Over. cbn [cycle_center]. destruct Rle_dec; [destruct Rlt_dec; [exists first; auto using in_eq|]|];
+  unfold lasts_over. induction l as [|first l IH]; [easy|]. intros I Over. cbn [cycle_center].
+  destruct Rle_dec; [destruct Rlt_dec; [exists first; auto using in_eq|]|];
     (destruct I as [->|I]; [lra|]); destruct (IH I Over) as (st' & ? & ?); eauto using in_cons.
 Qed.
 
@@ -80,10 +85,11 @@ Lemma landed_over k s (st : station) : (laps <= k)%nat -> In st cycle -> lasts_o
   0 <= share_of st s <= 1 /\ holds_state pr V st (share_of st s) (landed M V t (y t)).
 Proof.
   intros [_ Rides]%(path_laps _ _ _ _ _ _ _ V table recurrent one_lap allowed y _ path)%(one_lap_on _ _ _ _ _ _ _ V table recurrent one_lap allowed) I [A B] t.
-  split; [apply share_bounds; lra|]. rewrite <- (staged_late M V t _ (made (begins st) + length (leaps_at M t))) by lia.
+  split; [apply share_at_bounds; lra|]. rewrite <- (staged_late M V t _ (made (begins st) + length (leaps_at M t))) by lia.
   replace (share_of st s) with (share_at (instant M edge (k * m) (begins st)) (instant M edge (k * m) (finishes_at st)) t)
     by (unfold share_of, share_at, instant, t, lap_time; cbn [turn_time machine_of]; f_equal; ring).
-  apply (Rides st I). unfold amid, reached, instant, t, lap_time. cbn [turn_time machine_of]. split; [destruct A as [| ->]; [left; lra|right; split; [easy|lia]]|intros [|[]]; lra].
+  apply (Rides st I). unfold amid, reached, instant, t, lap_time. cbn [turn_time machine_of].
+  split; [destruct A as [| ->]; [left; lra|right; split; [easy|lia]]|intros [|[]]; lra].
 Qed.
 
 Theorem near_cycle_center Radius r k s : forallb (has_radius_within Radius) cycle = true -> has Radius r -> (laps <= k)%nat -> 0 <= s < INR m * T ->
@@ -99,7 +105,8 @@ Proof.
   intros Hm Hj Hg Hs. assert (Hk : (laps <= j / m)%nat) by (apply Nat.div_le_lower_bound; lia). pose proof (segment_order _ _ _ table g Hg) as Order.
   pose proof (le_INR _ _ (Nat.mod_upper_bound j m ltac:(lia))) as Less. rewrite S_INR in Less. pose proof (pos_INR (j mod m)).
   destruct (flow_over _ (fraction_time M edge (j mod m) g s) Hk) as (st & I & Flow & Over); [unfold fraction_time; cbn [turn_time machine_of] in *; nra|].
-  destruct (covering_flow _ _ _ table _ _ _ _ _ _ _ (recurrent_placed _ _ _ _ _ _ recurrent st I) Flow Hg Hs Over) as (Turn & Index & Between), (landed_over _ _ st Hk I Over) as [Share In].
+  destruct (covering_flow _ _ _ table _ _ _ _ _ _ _ (recurrent_placed _ _ _ _ _ _ recurrent st I) Flow Hg Hs Over) as (Turn & Index & Between),
+    (landed_over _ _ st Hk I Over) as [Share In].
   replace (lap_time _ _ _ + _) with (fraction_time M edge j g s) in In;
     [|unfold fraction_time, lap_time; rewrite (Nat.div_mod j m) at 1 by lia; rewrite plus_INR, !mult_INR; cbn [turn_time machine_of]; ring].
   eexists. split; [apply in_map, filter_In; split; [exact I|now rewrite Flow, Turn, Index, !Nat.eqb_refl]|]. split; [exact Between|]. intros i Hi.

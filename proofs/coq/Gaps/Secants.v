@@ -56,15 +56,19 @@ Proof.
   { intros s. extensionality y. destruct y; try easy. cbn. unfold trimmed, along. destruct (_ <? _)%nat; ring. }
   set (line := on_line (scene x) (trimmed n d)). set (f s := dot n weights (fun i => line (term_at terms i) s)).
   assert (Smooth : forall s, 0 <= s <= reach -> continuous f s /\ exists r, rderiv f s r /\ r <= most).
-  { intros s [Derivable Bound]%H. destruct (finite_choice 0 (length kink_leads) (fun k => leans (line (term_at kink_leads k)) s)) as [shares Shares]; [intros; apply leans_somehow|].
-    set (u y := if y is State i then if (i <? n)%nat then scene (along x d s) y else if (i <? n + n)%nat then d (i - n)%nat else shares (i - (n + n))%nat else scene (along x d s) y).
+  { intros s [Derivable Bound]%H. destruct (finite_choice 0 (length kink_leads) (fun k => leans (line (term_at kink_leads k)) s)) as [shares Shares];
+    [intros; apply leans_somehow|].
+    set (u y := if y is State i then if (i <? n)%nat then scene (along x d s) y else if (i <? n + n)%nat
+      then d (i - n)%nat else shares (i - (n + n))%nat else scene (along x d s) y).
     assert (Same : extends_scene n (scene (along x d s)) u) by (intros []; try easy; now unfold u; intros ->%Nat.ltb_lt).
-    assert (Gap : forall i, (i < n)%nat -> u (gap_variable i) = d i) by (intros i Hi; unfold u, gap_variable; rewrite (proj2 (Nat.ltb_ge _ _)), (proj2 (Nat.ltb_lt _ _)); f_equal; lia).
+    assert (Gap : forall i, (i < n)%nat -> u (gap_variable i) = d i) by (intros i Hi;
+      unfold u, gap_variable; rewrite (proj2 (Nat.ltb_ge _ _)), (proj2 (Nat.ltb_lt _ _)); f_equal; lia).
     assert (Leans : forall g, In g kink_leads -> leans (line g) s (u (share_variable kink_leads g))).
     { intros g [Below%Shares At]%Listed%(rank_of_spec _ _ (Leaf Time)). unfold term_at in Below. rewrite At in Below. unfold u, share_variable.
       rewrite !(proj2 (Nat.ltb_ge _ _)) by lia. now rewrite Nat.add_comm, Nat.add_sub. }
     assert (Each : forall i, (i < n)%nat -> continuous (line (term_at terms i)) s /\ rderiv (line (term_at terms i)) s (evaluated u (term_at linear_terms i))).
-    { intros i Hi. rewrite <- Length in Hi. pose proof (nth_error_nth' _ (Leaf Time) Hi) as N. unfold term_at, linear_terms. rewrite (nth_error_nth _ _ _ (map_nth_error _ _ _ N)).
+    { intros i Hi. rewrite <- Length in Hi. pose proof (nth_error_nth' _ (Leaf Time) Hi) as N.
+      unfold term_at, linear_terms. rewrite (nth_error_nth _ _ _ (map_nth_error _ _ _ N)).
       apply nth_error_In in N. apply (slope_along_spec n); unfold on_line at 1 || idtac; rewrite ?Moved; auto; try now apply Derivable.
       - intros j Hj. rewrite trimmed_in; auto.
       - intros g G. apply Leans, in_flat_map. eauto. }

@@ -36,7 +36,8 @@ Lemma evaluated_power v a roots : forall e, evaluated v (power_term roots e a) =
 Proof.
   induction roots as [|k IH]; intros e; [easy|]. cbn [power_term]. destruct (_ && _); [|easy].
   change (sqrt (evaluated v (power_term k (Binary Plus e e) a)) = real_power (evaluated v a) (worth e)).
-  rewrite IH. unfold real_power. destruct Rlt_dec; [|apply sqrt_0]. change (worth (Binary _ _ _)) with (worth e + worth e). rewrite Rpower_plus. apply sqrt_square, Rlt_le, exp_pos.
+  rewrite IH. unfold real_power. destruct Rlt_dec; [|apply sqrt_0]. change (worth (Binary _ _ _)) with (worth e + worth e).
+  rewrite Rpower_plus. apply sqrt_square, Rlt_le, exp_pos.
 Qed.
 
 Definition rate_of (F : unary) (a : tm) : tm :=
@@ -62,7 +63,8 @@ Definition is_root F := match F with Named Sqrt => true | Power b => negb (is_po
 
 Lemma flat_power b : 1 < b -> is_derive (fun x => real_power x b) 0 0.
 Proof.
-  intros B. apply is_derive_Reals. intros eps Eps. exists (mkposreal _ (exp_pos (/ (b - 1) * ln eps))). intros h N Small. cbn in Small. rewrite Rplus_0_l. unfold real_power.
+  intros B. apply is_derive_Reals. intros eps Eps. exists (mkposreal _ (exp_pos (/ (b - 1) * ln eps))).
+  intros h N Small. cbn in Small. rewrite Rplus_0_l. unfold real_power.
   destruct (Rlt_dec 0 0); [lra|]. destruct Rlt_dec as [P|]; [|unfold Rdiv; split_Rabs; lra].
   replace (_ - 0) with (Rpower h (b - 1)) by (unfold Rminus at 1; rewrite Rpower_plus, (Rpower_Ropp h 1), Rpower_1 by easy; lra).
   rewrite Rabs_right in * by (lra || apply Rgt_ge, exp_pos). apply ln_increasing in Small; [|easy]. rewrite ln_exp in Small. rewrite <- (exp_ln eps) by easy.
@@ -72,7 +74,8 @@ Qed.
 Lemma rate_of_spec F a v : is_plain_function F = true -> lawful F (evaluated v a) -> (is_root F = true -> 0 < evaluated v a) ->
   is_derive (act F) (evaluated v a) (evaluated v (rate_of F a)).
 Proof.
-  intros Plain Law Root. pose proof (derivative_spec F 0 (evaluated v a)) as D. pose proof (evaluated_whole v) as W. unfold evaluated in *. set (x := term_value _ v a) in *.
+  intros Plain Law Root. pose proof (derivative_spec F 0 (evaluated v a)) as D. pose proof (evaluated_whole v) as W.
+  unfold evaluated in *. set (x := term_value _ v a) in *.
   destruct F as [k|b|f].
   - apply (derive_eq _ _ _ _ (powerRZ_derive k x Law)). destruct k; cbn [rate_of term_value derivative act]; rewrite W; easy || ring.
   - cbn [rate_of term_value derivative act]. rewrite (evaluated_power v a 8 _ : term_value _ _ _ = real_power x _).
@@ -157,7 +160,8 @@ Definition on_line t s := evaluated (slid s) t.
 
 Lemma stateless_slope t : is_stateless t = true -> slope_along t = None /\ forall s, on_line t s = on_line t 0.
 Proof.
-  induction t as [e|x| | | | | |]; cbn [is_stateless slope_along]; [split; [easy|intros; now apply evaluated_fixed]|now destruct x|..]; rewrite ?andb_true_iff; intros H;
+  induction t as [e|x| | | | | |]; cbn [is_stateless slope_along];
+    [split; [easy|intros; now apply evaluated_fixed]|now destruct x|..]; rewrite ?andb_true_iff; intros H;
     try destruct (IHt H) as [-> A]; try destruct (IHt1 (proj1 H)) as [-> A], (IHt2 (proj2 H)) as [-> B]; (split; [easy || now destruct k|]);
     intros s; unfold on_line, evaluated in *; cbn [term_value]; now rewrite (A s), ?(B s).
 Qed.
@@ -178,9 +182,11 @@ Proof.
   - easy.
   - destruct x as [|i| | |]; try easy. assert (D : is_derive (fun s => v (State i) + s * d i) s (d i)) by (auto_derive; [easy|ring]).
     split; [exact (derive_continuous _ _ _ D)|]. cbn. rewrite Gap by now apply Nat.ltb_lt. exact (rderiv_of_derive _ _ _ D).
-  - split; [now apply (continuous_opp (on_line a))|]. rewrite evaluated_negated. apply (rderiv_eq _ _ _ _ _ (rderiv_scal (-1) _ _ _ DA)); intros; unfold on_line, evaluated; cbn [term_value]; ring.
+  - split; [now apply (continuous_opp (on_line a))|]. rewrite evaluated_negated.
+    apply (rderiv_eq _ _ _ _ _ (rderiv_scal (-1) _ _ _ DA)); intros; unfold on_line, evaluated; cbn [term_value]; ring.
   - split; [exact (tends_plus _ _ _ _ CA CB)|]. rewrite evaluated_summed. exact (rderiv_plus _ _ _ _ _ DA DB).
-  - split; [exact (tends_mult _ _ _ _ CA CB)|]. rewrite evaluated_summed, !evaluated_times, (Value a), (Value b) by easy. apply (rderiv_eq _ _ _ _ _ (rderiv_mult _ _ _ _ _ DA DB)); easy || ring.
+  - split; [exact (tends_mult _ _ _ _ CA CB)|]. rewrite evaluated_summed, !evaluated_times, (Value a), (Value b) by easy.
+    apply (rderiv_eq _ _ _ _ _ (rderiv_mult _ _ _ _ _ DA DB)); easy || ring.
   - destruct Valid as (_ & _ & N). fold (on_line b s) in N. split; [exact (tends_mult _ _ _ _ CA (tends_inv _ _ N CB))|].
     assert (D : is_derive Rinv (on_line b s) (- / on_line b s ^ 2)) by (auto_derive; [easy|now field]).
     apply (rderiv_eq _ _ _ _ _ (rderiv_mult _ _ _ _ _ DA (rderiv_comp _ _ _ _ _ D DB))); [easy|].
@@ -195,8 +201,10 @@ Proof.
     rewrite Ramp. pose proof (rderiv_ramp _ _ _ _ (rderiv_minus _ _ _ _ _ DA DB) (Leans _ (in_eq _ _))) as DR.
     pose proof (tends_comp _ _ _ (ramp_continuous _) (tends_minus _ _ _ _ CA CB)) as CR. unfold by_ramp. destruct (kink_factors k) as [[p q] r] eqn:K. split.
     + repeat apply tends_plus; now (apply tends_mult; [apply tends_const|]).
-    + eapply rderiv_eq; [exact (rderiv_plus _ _ _ _ _ (rderiv_plus _ _ _ _ _ (rderiv_scal (IZR p) _ _ _ DA) (rderiv_scal (IZR q) _ _ _ DB)) (rderiv_scal (IZR r) _ _ _ DR))|easy|].
-      pose proof (evaluated_whole u) as W. destruct k; injection K as <- <- <-; unfold lessened; rewrite ?evaluated_summed, !evaluated_times, ?evaluated_summed, ?evaluated_negated;
+    + eapply rderiv_eq; [exact (rderiv_plus _ _ _ _ _ (rderiv_plus _ _ _ _ _ (rderiv_scal (IZR p) _ _ _ DA) (rderiv_scal (IZR q) _ _ _ DB))
+      (rderiv_scal (IZR r) _ _ _ DR))|easy|].
+      pose proof (evaluated_whole u) as W. destruct k; injection K as <- <- <-; unfold lessened;
+        rewrite ?evaluated_summed, !evaluated_times, ?evaluated_summed, ?evaluated_negated;
         unfold evaluated in *; cbn [difference term_value]; rewrite !W; ring.
 Qed.
 End Line.

@@ -40,7 +40,8 @@ Qed.
 Theorem covering_flow c to pl c' j g s : advance tt c to = Some (pl, c') -> hop pl = None -> (g < count)%nat -> 0 <= s < 1 ->
   elapsed M edge c <= fraction_time j g s < elapsed M edge c' -> turn c = j /\ index c = g /\ exact (share c) <= s < exact to.
 Proof.
-  intros Advance Flow Hg Hs. destruct (flow_fractions _ _ _ _ Advance Flow) as (Hc & From & To & ->). change (elapsed M edge c) with (fraction_time (turn c) (index c) (exact (share c))).
+  intros Advance Flow Hg Hs. destruct (flow_fractions _ _ _ _ Advance Flow) as (Hc & From & To & ->).
+  change (elapsed M edge c) with (fraction_time (turn c) (index c) (exact (share c))).
   intros Ht. pose proof (segment_order g Hg). assert (fraction_time j g s < fraction_time j g 1) by (unfold fraction_time; nra).
   assert (A := fraction_order _ _ _ j _ s Hc Hg To (proj1 Hs) : (turn c < j \/ _)%nat -> _). assert (B := fraction_order j _ _ (turn c) _ _ Hg Hc (Rle_refl 1) From).
   assert (turn c = j /\ index c = g) as [E E']; [|rewrite E, E' in Ht; unfold fraction_time in Ht; repeat split; easy || nra].

@@ -48,14 +48,16 @@ Lemma kept_by_walls_spec b v : is_kept_by_walls b = true -> within_walls l (fun 
 Proof.
   unfold is_kept_by_walls. intros H Within _ [<-|[]]. destruct (limited b) as [| |[|i| | |]| | |]; try easy. apply andb_prop in H as [Low High]. split; [easy|].
   split; intros e E; [rewrite E in Low; rename Low into H|rewrite E in High; rename High into H];
-    apply existsb_exists in H as (k & I%Within & [[State%Nat.eqb_eq Side%Bool.eqb_prop]%andb_prop Le]%andb_prop); rewrite State, Side in I; learn Le; simpl in *; lra.
+    apply existsb_exists in H as (k & I%Within & [[State%Nat.eqb_eq Side%Bool.eqb_prop]%andb_prop Le]%andb_prop);
+      rewrite State, Side in I; learn Le; simpl in *; lra.
 Qed.
 
 Hypothesis below : has_walls_below n l = true.
 
 Lemma walls_as_faces s x z : veq n x z -> within_walls l x <-> within_faces width (map wall_face l) 0 s z.
 Proof using below.
-  intros Same. pose proof (section_as_faces n width (Build_polytope l []) s z below (Nat.le_add_r _ _)) as H. unfold faces_and_walls in H. cbn in H. rewrite app_nil_r in H. rewrite <- H.
+  intros Same. pose proof (section_as_faces n width (Build_polytope l []) s z below (Nat.le_add_r _ _)) as H.
+  unfold faces_and_walls in H. cbn in H. rewrite app_nil_r in H. rewrite <- H.
   split; [intros W; split; [|easy]|intros [W _]]; intros k I; specialize (W k I); cbn in *; now rewrite (Same _ (wall_below _ _ _ below I)) in *.
 Qed.
 
@@ -83,17 +85,20 @@ Proof using below table allowed Flows Jumps.
   destruct (segment_facts _ _ _ table _ _ G) as (O & Opens & Lasts & Hops & Inputs & Calm). apply nth_error_In in G. set (clock := modulo t _) in *.
   assert (Inside : forall When s w, is_timed When s clock -> is_noise pr w -> in_region (plain_region pr When (walled_box X) [] []) (plain_spot pr s clock (held g) x p w)).
   { intros. apply plain_region_spec; try easy; [apply allowed|apply tab_length|]. intros i. unfold walled_box at 1. rewrite tab_length. now apply walled_box_spec. }
-  pose proof (proj1 (forallb_forall _ _) Flows g G) as Flow. unfold flows_within_walls in Flow. rewrite bench_for_spec in Flow. apply andb_prop in Flow as [Tame Turns].
+  pose proof (proj1 (forallb_forall _ _) Flows g G) as Flow. unfold flows_within_walls in Flow.
+  rewrite bench_for_spec in Flow. apply andb_prop in Flow as [Tame Turns].
   set (s := share_at (edge_of pr span k) (edge_of pr span (S k)) clock). pose proof (plain_spot_reads pr s clock (held g) x p (noise_at V t)) as Reads.
   unshelve epose proof (Inside (Build_occasion whole_share (opening g) (lasting g)) s (noise_at V t) _ ltac:(apply allowed)) as In.
   { split; [apply has_whole_share, share_at_bounds; lra|]. eexists _, _. do 2 (split; [eassumption|]). unfold s, share_at. field. lra. }
   destruct (is_tame_in_spec _ _ _ _ _ Tame Reads In) as [Valid Tm]. split; unfold is_tame, true_field, seen; fold clock; rewrite (Inputs _ Now).
   - intros i Hi. apply Tm; [easy|]. cbn. now rewrite map_length.
-  - intros w I On. pose proof (wall_below _ _ _ below I). apply (turns_at_spec _ _ _ _ _ _ _ _ (proj1 (forallb_forall _ _) Turns w I) Reads In Valid); [now rewrite map_length|].
+  - intros w I On. pose proof (wall_below _ _ _ below I).
+    apply (turns_at_spec _ _ _ _ _ _ _ _ (proj1 (forallb_forall _ _) Turns w I) Reads In Valid); [now rewrite map_length|].
     rewrite plain_state, On by easy. apply has_point.
   - intros j terms I%nth_error_In. unfold leaps_at in I. fold clock in I. destruct Now as [[Later|At] Before]; [now rewrite Calm in I|]. rewrite <- At, Hops in I.
     apply (proj1 (forallb_forall _ _) (proj1 (forallb_forall _ _) Jumps g G)), andb_prop in I as [[Len%Nat.eqb_eq Defined]%andb_prop Lands]. clear Reads In Valid Tm.
-    rewrite At in Opens. pose proof (Inside _ _ (kick_at V t j) (at_clock_spec _ _ Opens) ltac:(apply allowed)) as In. pose proof (plain_spot_reads pr 0 clock (held g) x p (kick_at V t j)) as Reads.
+    rewrite At in Opens. pose proof (Inside _ _ (kick_at V t j) (at_clock_spec _ _ Opens) ltac:(apply allowed)) as In.
+    pose proof (plain_spot_reads pr 0 clock (held g) x p (kick_at V t j)) as Reads.
     eapply walls_as_faces; [|intros f I; apply (lands_behind_spec 0 width _ _ _ Reads In _ _ _ _ (proj1 (forallb_forall _ _) Lands f I))]; rewrite ?Len.
     + unfold moved. now intros i ->%Nat.ltb_lt.
     + lia.
@@ -108,12 +113,14 @@ Hypothesis boxed : forall v, passing pr V 0 v -> box_holds n X (fun i => v (Stat
 Lemma run_boxed y b t k : runs_in pr V y b -> 0 <= t <= b -> before_horizon pr t -> box_holds n X (staged M V t (y t) k).
 Proof using faithful framed boxed.
   intros Runs Ht Before i Hi. rewrite (stage_agrees pr span times V faithful t (y t) (y t) k) by (easy || now apply is_covered_before).
-  apply (boxed (variables pr p t (stage pr p (kick_at V) t (y t) k) (noise_at V t))); [|easy]. exists y, t, k. do 3 (split; [easy|]). split; [|easy]. now apply (runs_earlier _ _ _ _ b).
+  apply (boxed (variables pr p t (stage pr p (kick_at V) t (y t) k) (noise_at V t))); [|easy]. exists y, t, k.
+  do 3 (split; [easy|]). split; [|easy]. now apply (runs_earlier _ _ _ _ b).
 Qed.
 
 Lemma run_walled y b : runs_in pr V y b -> 0 <= b -> up_to_horizon pr b -> within_walls l (y b).
 Proof.
-  intros Runs B0 B. apply (run_within M V X l (machine_fair _ _ _ _ faithful allowed) (fun k => wall_below _ _ k below) all_held y b); [| |now apply start_within, Runs|lra].
+  intros Runs B0 B. apply (run_within M V X l (machine_fair _ _ _ _ faithful allowed) (fun k => wall_below _ _ k below) all_held y b);
+    [| |now apply start_within, Runs|lra].
   - apply (obeys_follows pr span times V faithful), Runs. now apply all_covered_up_to; [|right|].
   - intros t k Ht. apply (run_boxed y b); [easy|lra|]. intros e E%B. lra.
 Qed.
@@ -125,7 +132,8 @@ Proof.
     rewrite <- (stage_agrees pr span times V faithful t (y t) (y t) k) by (easy || now apply is_covered_before || exact (wall_below _ _ _ below I)). revert w I.
     apply (jumps_within M V X l all_held); [intros j; apply (run_boxed y t); easy || lra|]. apply run_walled; try easy. intros e E%Before. lra. }
   assert (Arriving : arriving pr V v -> within_walls l (fun i => v (State i))).
-  { intros (H & y & u & Horizon & Runs & _ & ->). pose proof framed as (_ & HT & E). apply (run_walled y); [easy|rewrite (E _ Horizon); lra|]. intros e Same. right. congruence. }
+  { intros (H & y & u & Horizon & Runs & _ & ->). pose proof framed as (_ & HT & E).
+    apply (run_walled y); [easy|rewrite (E _ Horizon); lra|]. intros e Same. right. congruence. }
   destruct W; cbn [observed]; [intros []|destruct (horizon pr)|intros []]; eauto.
 Qed.
 End World.
@@ -134,7 +142,8 @@ End Walled.
 Lemma walled_in_sound pr (span : tempo) l f X : are_true pr (worth span) f ->
   (forall V v, is_allowed pr V -> observed pr V 0 Always v -> box_holds (states pr) X (fun i => v (State i))) -> is_sound_outcome pr span (walled_in pr span l f X).
 Proof.
-  intros Inner Box. apply with_timetable_sound. intros times Faithful Table f'. cbv zeta. destruct (_ && _) eqn:Start; [|easy]. apply andb_prop in Start as [Below Start].
+  intros Inner Box. apply with_timetable_sound. intros times Faithful Table f'. cbv zeta.
+  destruct (_ && _) eqn:Start; [|easy]. apply andb_prop in Start as [Below Start].
   destruct (forallb (flows_within_walls _ _ _ _) _) eqn:Flows; [|easy]. destruct (forallb (jumps_within_walls _ _ _) _) eqn:Jumps; [|easy]. intros [= <-] Framed.
   assert (Within := fun V Allowed =>
     observed_walled pr span l Below times V _ Table Allowed Flows Jumps Start Faithful Framed (fun v P => Box V v Allowed (or_introl P))).

@@ -25,9 +25,11 @@ Theorem run_within z b : follows M V (true_field M V) 0 b z -> (forall t j, 0 <=
 Proof.
   intros Hz Box Start. apply (real_induction (fun t => within_walls l (z t))).
   - intros t [[L| <-] Hb] Before; [|easy]. intros k Hk. pose proof (proj1 (Hz _ (on_states k Hk)) t (conj L Hb)) as C.
-    apply (limit_le _ _ _ (tends_mult _ _ _ _ (tends_const _) (tends_minus _ _ _ _ C (tends_const _)))), (left_interval 0); [easy|]. intros. apply Before; easy || lra.
+    apply (limit_le _ _ _ (tends_mult _ _ _ _ (tends_const _) (tends_minus _ _ _ _ C (tends_const _)))), (left_interval 0); [easy|].
+    intros. apply Before; easy || lra.
   - intros t Ht Now. assert (Landed : within_walls l (landed M V t (z t))) by (apply jumps_within; auto).
-    destruct (quiet_after M t (proj1 fair) (proj1 Ht)) as (e & o & u & He & Q). pose proof (Rmin_l e b). pose proof (Rmin_r e b). pose proof (Rmin_glb_lt e b t He (proj2 Ht)).
+    destruct (quiet_after M t (proj1 fair) (proj1 Ht)) as (e & o & u & He & Q). pose proof (Rmin_l e b).
+    pose proof (Rmin_r e b). pose proof (Rmin_glb_lt e b t He (proj2 Ht)).
     destruct (soft_for_a_while M V t (Rmin e b) o u z (proj2 fair)) as (e' & He' & Soft);
       [easy|apply (quiet_sub _ _ _ _ _ _ _ Q); lra|apply (follows_sub _ _ _ _ _ _ _ _ Hz); lra|apply holding; [now apply Box|easy]|].
     apply (quiet_sub _ _ _ _ _ t e') in Q; try lra. apply (at_right_interval t e'); [easy|]. intros s Hs. rewrite <- (piece_later M V t z s) by easy.
@@ -37,7 +39,8 @@ Proof.
     + intros k Hk. split; [auto|destruct (is_high_wall k); auto].
     + now rewrite (piece_landed _ _ _ _ _ _ _ _ Q) by lra.
     + intros r x k Hr Between Within Hk On. destruct (holding r x) as [Tame Inward _]; [|easy|].
-      { intros i Hi. generalize (Between i). pose proof (In r Hr i Hi). pose proof (In t ltac:(lra) i Hi). unfold Rmin, Rmax. destruct Rle_dec; now apply has_between. }
+      { intros i Hi. generalize (Between i). pose proof (In r Hr i Hi). pose proof (In t ltac:(lra) i Hi).
+        unfold Rmin, Rmax. destruct Rle_dec; now apply has_between. }
       unfold steady_field. rewrite <- (seen_quiet _ _ _ _ _ _ _ Q Hr), softened_same by auto. now apply Inward.
 Qed.
 End Walls.
