@@ -57,7 +57,13 @@ Definition with_sign (above below : bool) X :=
   if above && below then Nought else
   if X is Between l h then Between (if above && (l <? 0) then 0 else l)%float (if below && (0 <? h) then 0 else h)%float else X.
 
-Definition sharp_plus X Y := with_sign (- blow Y <=? blow X)%float (bhigh X <=? - bhigh Y)%float (bplus X Y).
+(** An enclosure [Z] of a sum, less what lies on the wrong side of [X] for the sign of [Y]. So [1 + Y] is at least 1, exactly, if [Y] is not negative. *)
+Definition past X Y Z :=
+  match X, Z with
+  | Between a b, Between l h => Between (if is_never_negative Y && (l <? a) then a else l)%float (if is_never_positive Y && (b <? h) then b else h)%float
+  | _, _ => Z
+  end.
+Definition sharp_plus X Y := with_sign (- blow Y <=? blow X)%float (bhigh X <=? - bhigh Y)%float (past X Y (past Y X (bplus X Y))).
 Definition is_one X := (if X is Between l h then (1 <=? l) && (h <=? 1) else false)%float.
 Definition signed_times X Y :=
   let a := is_never_negative X in let a' := is_never_positive X in let b := is_never_negative Y in let b' := is_never_positive Y in
@@ -187,10 +193,17 @@ Proof.
     compare_floats; simpl; rewrite ?exact_0; intuition.
 Qed.
 
+Lemma brackets_past X Y Z x y : brackets X x -> brackets Y y -> brackets Z (x + y) -> brackets (past X Y Z) (x + y).
+Proof.
+  intros A B C. destruct X, Z; try exact C. pose proof (fun T => never_negative_spec _ _ T B). pose proof (fun T => never_positive_spec _ _ T B).
+  cbn [past brackets] in *. destruct (is_never_negative Y), (is_never_positive Y); cbn [andb]; repeat destruct (_ <? _)%float; intuition lra.
+Qed.
+
 Lemma brackets_sharp_plus X Y x y : brackets X x -> brackets Y y -> brackets (sharp_plus X Y) (x + y).
 Proof.
   intros A B. destruct (ends_around _ _ A) as [L H], (ends_around _ _ B) as [L'%over_opp H'%under_opp].
-  apply brackets_sign; [now apply brackets_plus|intros T%(compare_chain _ _ _ _ L' L)|intros T%(compare_chain _ _ _ _ H H')]; lra.
+  apply brackets_sign; [|intros T%(compare_chain _ _ _ _ L' L); lra|intros T%(compare_chain _ _ _ _ H H'); lra].
+  apply (brackets_past _ _ _ _ _ A B). rewrite Rplus_comm. apply (brackets_past _ _ _ _ _ B A). rewrite Rplus_comm. now apply brackets_plus.
 Qed.
 
 Lemma is_one_spec X x : is_one X = true -> brackets X x -> x = 1.
