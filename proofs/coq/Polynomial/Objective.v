@@ -15,7 +15,8 @@ Notation n := (states pr).
 Definition mean_cap Sight F (t : tm) (upper : bool) : option (f64 * list tree) :=
   if band_of pr Sight t upper is Some B then
     let Top := mplus (middle_part B) (above_root [] (first_square B)) in let l := primitive_bulges (body Top) in let Rest := mminus Top (bulge_model snd l) in
-    let top := high (tight_top Rest) in require is_number (low (range_of Rest)) && is_number top; Some (top, l)
+    let quick := range_of Rest in let top := high (top_within ((high quick - low quick) * 0x1p-15 + slack Rest * 0x1p-6) Rest) in
+    require is_number top; Some (top, l)
   else let box := variable_box pr Sight (tight_box pr Sight F) in do Y <- inspect true box t;
     do top <- box_top (sight_inputs Sight) box t upper (0x1p-13 * (high Y - low Y) + 0x1p-50 * high (iabs Y) + 0x1p-900); Some (top, []).
 
@@ -60,8 +61,8 @@ Proof.
     cbv zeta. generalize (primitive_bulges (body (mplus (middle_part B) (above_root [] (first_square B))))). intros l'.
     pose proof (proj2 (encloses_bulges l' x s Hs Hx)) as Bulges.
     set (Rest := mminus _ _). assert (R : encloses (with_time s x) Rest (c + a - bulge_sum cheb_rate l' x s)) by (unfold Rest; enclose). clearbody Rest.
-    destruct (_ && _) eqn:Ok; [|easy]. apply andb_prop in Ok as [Low High]. pose proof (below_high _ _ High (has_tight_top _ _ _ Low R)) as Top.
-    revert Top. generalize (high (tight_top Rest)). intros top' Top [= <- <-]. split; [easy|lra].
+    set (Y := top_within _ Rest). assert (Above : tops Y (c + a - bulge_sum cheb_rate l' x s)) by exact (top_within_spec _ _ _ _ R). clearbody Y.
+    destruct (is_number _) eqn:High; [|easy]. destruct Above as (b & Top%(below_high _ _ High) & ?). revert Top. generalize (high Y). intros top' Top [= <- <-]. split; [easy|lra].
   - pose proof (tight_variables_spec _ _ _ _ _ _ F Seen Behind) as Box. cbv zeta. destruct (inspect _ _ _) as [Y|] eqn:I; [|easy].
     apply (inspect_spec _ _ _ _ Box) in I as (? & _ & ?).
     destruct (box_top _ _ _ _ _) as [top'|] eqn:Top; [|easy]. intros [= <- <-]. split; [auto|]. unfold bulge_sum. cbn [length rsum]. rewrite Rplus_0_r.
