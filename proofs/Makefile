@@ -8,7 +8,7 @@ PRIMITIVES := uint63.ml float64_common.ml float64.ml
 # On other processors OCaml fuses an inlined product with a sum, which would round once where the proofs round twice.
 INLINING = $(if $(filter amd64,$(shell ocamlfind ocamlopt -config-var architecture)),-inline 100,-opaque)
 
-.PHONY: all checker clean test-audit test-checker test-shipped test-all-shipped
+.PHONY: all checker clean test-audit test-checker test-shipped
 .DELETE_ON_ERROR:
 
 all: .audited
@@ -36,11 +36,7 @@ build/tubecert-verified: checker/Extract.v checker/main.ml coq/Program/Main.vo c
 test-checker: build/tubecert-verified
 	sh checker/test.sh
 
-# The largest files of format version 2 take the longest, so only the second of these checks them.
 test-shipped: build/tubecert-verified
-	SKIP_ABOVE=1000000 sh checker/test.sh ../certificates
-
-test-all-shipped: build/tubecert-verified
 	sh checker/test.sh ../certificates
 
 # The audit must pass an honest file, and fail each kind of hole for the right reason.

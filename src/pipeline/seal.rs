@@ -13,6 +13,8 @@ use crate::problem::{Statement, System};
 
 /// The share by which a claim's figures are loosened, so that a checker whose enclosures differ agrees.
 const CLAIM_SLACK: f64 = 5e-4;
+/// The same for an objective in format version 2. It adds up an enclosure for each step, which checkers refine in their own ways.
+const OBJECTIVE_SLACK: f64 = 5e-3;
 
 /// A rule whose steps are taken on trust. It yields the figures to claim, at a fraction of a check's cost.
 struct Measured<R>(R);
@@ -75,7 +77,12 @@ pub fn seal_argument(
 ) -> Result<Certified, Rejection> {
     let system = System::compile(statement).map_err(|fault| Reason::Malformed(fault.to_string()).at("the problem"))?;
     let claim = argument::scaled(&system, scale)
-        .and_then(|system| Ok(decide::figures(&system, scale, findings)?.claim(&system, CLAIM_SLACK)))
+        .and_then(|system| {
+            let figures = decide::figures(&system, scale, findings)?;
+            let mut claim = figures.claim(&system, CLAIM_SLACK);
+            claim.objective = figures.claim(&system, OBJECTIVE_SLACK).objective;
+            Ok(claim)
+        })
         .map_err(|reason| reason.at("the proof"))?;
     let (problem, proof) = (statement.clone(), version2::Proof { scale, argument });
     let bytes =
