@@ -55,8 +55,8 @@ Variable B : brief.
 
 (** Whether a ball is uncut, and the slopes in it vary with [s] alone. *)
 Definition is_free (box : list bracket) (slopes : list f64) (model : moving) (ball : round) :=
-  forallb (fun b => b) (part_in ball (map2 (fun X Y => bwidth Y <=? bwidth X) box (first_box B)))
-  && (float_sum (part_in ball (map bwidth (tl (hd [] model)))) <=? 0x1p-30 * length_of (part_in ball slopes)).
+  forallb (fun b => b) (part_in ball (map2 (fun X Y => bwidth Y =<? bwidth X) box (first_box B)))
+  && (float_sum (part_in ball (map bwidth (tl (hd [] model)))) =<? 0x1p-30 * length_of (part_in ball slopes)).
 
 (** Expands the value about [centre], and presses the box with the best multipliers. A second try is given the [earlier] ones. *)
 Definition try_at (centre : list f64) (earlier : option (list (inequality * active))) (near rows : list inequality) (lv : f64) (box : list bracket)

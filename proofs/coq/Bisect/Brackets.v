@@ -45,8 +45,8 @@ Definition binverse X := (if X is Between l h then if (0 <? l) || (h <? 0) then 
 
 (** Tests that fail on [Boundless]. *)
 Definition is_above (c : f64) X := (c <? blow X)%float.
-Definition is_never_negative X := (0 <=? blow X)%float.
-Definition is_never_positive X := (bhigh X <=? 0)%float.
+Definition is_never_negative X := (0 =<? blow X)%float.
+Definition is_never_positive X := (bhigh X =<? 0)%float.
 
 Definition bracket_of (X : iv) := if float_le (low X) (high X) then if is_le i0 X && is_le X i0 then Nought else Between (low X) (high X) else Boundless.
 Definition interval_of X := match X with Nought => i0 | Between l h => hull (point l) (point h) | Boundless => anything end.
@@ -63,8 +63,8 @@ Definition past X Y Z :=
   | Between a b, Between l h => Between (if is_never_negative Y && (l <? a) then a else l)%float (if is_never_positive Y && (b <? h) then b else h)%float
   | _, _ => Z
   end.
-Definition sharp_plus X Y := with_sign (- blow Y <=? blow X)%float (bhigh X <=? - bhigh Y)%float (past X Y (past Y X (bplus X Y))).
-Definition is_one X := (if X is Between l h then (1 <=? l) && (h <=? 1) else false)%float.
+Definition sharp_plus X Y := with_sign (- blow Y =<? blow X)%float (bhigh X =<? - bhigh Y)%float (past X Y (past Y X (bplus X Y))).
+Definition is_one X := (if X is Between l h then (1 =<? l) && (h =<? 1) else false)%float.
 Definition signed_times X Y :=
   let a := is_never_negative X in let a' := is_never_positive X in let b := is_never_negative Y in let b' := is_never_positive Y in
   with_sign (a && b || a' && b') (a && b' || a' && b) (btimes X Y).

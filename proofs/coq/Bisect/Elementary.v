@@ -12,7 +12,7 @@ Definition series_of F (centre : f64) (Range : iv) (order : nat) : series :=
   if is_smooth F Range && is_finite_iv Range then Build_series (Between (low Range) (high Range)) (bpoint (- centre)) (tab (S order) (fun k => term k (point centre)) ++ [term (S order) Range])
   else Build_series Boundless Nought [].
 
-Definition lies_in (X Y : bracket) := if Y is Between l h then ((l <=? blow X) && (bhigh X <=? h))%float else false.
+Definition lies_in (X Y : bracket) := if Y is Between l h then ((l =<? blow X) && (bhigh X =<? h))%float else false.
 Fixpoint nested (terms : list bracket) (D : bracket) := if terms is C :: terms then bplus C (btimes D (nested terms D)) else Nought.
 Definition summed_up (S : series) X := if lies_in X (series_range S) then nested (series_terms S) (sharp_plus X (series_centre S)) else Boundless.
 
@@ -41,7 +41,7 @@ Proof.
 Qed.
 
 (** A rising function [f], from its enclosure [near] on narrow brackets. *)
-Definition is_narrow X := (bhigh X - blow X <=? 0x1p-44 * fabs (blow X))%float.
+Definition is_narrow X := (bhigh X - blow X =<? 0x1p-44 * fabs (blow X))%float.
 Definition by_ends (near : bracket -> bracket) X := if X is Between l h then if is_narrow X then near X else bhull (near (bpoint l)) (near (bpoint h)) else near X.
 
 Lemma brackets_by_ends near (f : R -> R) X x : (forall X x, brackets X x -> brackets (near X) (f x)) ->

@@ -69,10 +69,10 @@ Proof. intros [->|[F L]]; [now left|right]. destruct (opp_exact l) as [-> ->]. s
 Lemma under_exact c : finite c -> under c (exact c) /\ over c (exact c).
 Proof. split; right; split; easy || lra. Qed.
 
-Lemma compare_chain a b x y : over a x -> under b y -> ((a <? b)%float = true -> x < y) /\ ((a <=? b)%float = true -> x <= y).
+Lemma compare_chain a b x y : over a x -> under b y -> ((a <? b)%float = true -> x < y) /\ ((a =<? b)%float = true -> x <= y).
 Proof.
-  rewrite ltb_equiv, leb_equiv. intros [->|[A X]]; [easy|].
+  unfold float_leb. rewrite ltb_equiv, eqb_equiv. intros [->|[A X]]; [easy|].
   intros [->|[B Y]]; [change (Prim2B nan) with (B754_nan (prec := prec) (emax := emax)); now destruct (Prim2B a)|].
-  rewrite (proj1 (as_flocq _)) in A. rewrite (proj1 (as_flocq _)) in B. rewrite Bltb_correct, Bleb_correct, <- !(proj2 (as_flocq _)) by easy.
-  split; [destruct (Rlt_bool_spec (exact a) (exact b))|destruct (Rle_bool_spec (exact a) (exact b))]; easy || lra.
+  rewrite (proj1 (as_flocq _)) in A. rewrite (proj1 (as_flocq _)) in B. rewrite Bltb_correct, Beqb_correct, <- !(proj2 (as_flocq _)) by easy.
+  destruct (Rlt_bool_spec (exact a) (exact b)), (Req_bool_spec (exact a) (exact b)); split; easy || lra.
 Qed.

@@ -69,7 +69,7 @@ Section Following.
 Variables (F : fences) (plain : list bracket -> bracket) (expand : list bracket -> list f64 -> moving).
 
 Definition raised (t : tally) (to : f64) := if (level t <? to)%float && is_real to then {| level := to; boxes_left := boxes_left t |} else t.
-Definition is_below X (t : tally) := (bhigh X <=? level t)%float.
+Definition is_below X (t : tally) := (bhigh X =<? level t)%float.
 
 (** By the level less the value. *)
 Definition pressed (t : tally) (model : moving) centre l box := squeezed F l (moving_plus [[bpoint (level t)]] (map (map bopp) model)) centre box.

@@ -82,7 +82,7 @@ Definition frozen (U : bracket) (M : moving) : row :=
 
 (** Where a side may be cut if [D] times its distance from [c] is at most [room]. It is only a guess. *)
 Definition crossing (upper : bool) (D : bracket) (room c l h : f64) : f64 :=
-  let at_edge := (c + room / (if Bool.eqb upper (0 <=? room) then blow D else bhigh D))%float in
+  let at_edge := (c + room / (if Bool.eqb upper (0 =<? room) then blow D else bhigh D))%float in
   let spare := ((h - l) * 0x1p-30 + (fabs c + fabs at_edge) * 0x1p-48)%float in
   (if upper then at_edge + spare else at_edge - spare)%float.
 

@@ -13,7 +13,7 @@ Fixpoint trim_by (rows : list inequality) (box : list bracket) (next : list brac
 Fixpoint enclose_all (wanted : list (nat * bool)) (near rows : list inequality) (seen : list (list f64)) (box : list bracket) (next : list bracket ->
   plan) : plan :=
   if wanted is (j, upper) :: wanted then
-    let X := nth j box Nought in let is_near z := (if upper then bhigh X - float_at z j else float_at z j - blow X) <=? 0x1p-4 * bwidth X in
+    let X := nth j box Nought in let is_near z := (if upper then bhigh X - float_at z j else float_at z j - blow X) =<? 0x1p-4 * bwidth X in
     if existsb is_near seen then enclose_all wanted near rows seen box next else
     let found := maximize box near rows (repeat 0 j ++ [if upper then 1 else -1]) neg_infinity in let l := multipliers found in
     let go_on box := enclose_all wanted near rows (if best found is Some z then z :: seen else seen) box next in

@@ -133,7 +133,7 @@ Definition tops (X : iv) (v : R) := exists top, has X top /\ v <= top.
 
 (** Its high end is above the polynomial. Parts are halved until they are below [level], which rises to stay [room] above the values seen. *)
 Fixpoint summit (halvings : nat) (room level : f64) M : iv :=
-  let X := range_of M in if (high X <=? level)%float then X else
+  let X := range_of M in if (high X =<? level)%float then X else
   let M := settled (prune (room * 0x1p-14) M) in let X := range_of M in
   let seen := (mean (body M) + slack M)%float in let level := float_max level (seen + room) in
   match halvings, (seen <? level)%float && (level <? high X)%float with
@@ -146,7 +146,7 @@ Lemma summit_spec room v halvings : forall level M, reaches M v -> tops (summit 
 Proof.
   assert (Quick : forall M, reaches M v -> tops (range_of M) v) by (intros M (x & a & E & L); exists a; split; [enclose|easy]).
   assert (Same : forall M, reaches M v -> reaches (settled (prune (room * 0x1p-14) M)) v) by (intros M (x & a & E & L); apply settled_spec; exists x, a; split; [enclose|easy]).
-  induction halvings as [|halvings IH]; intros level M H; cbn [summit]; cbv zeta; (destruct (_ <=? _)%float; [auto|]); apply Same in H; [auto|].
+  induction halvings as [|halvings IH]; intros level M H; cbn [summit]; cbv zeta; (destruct (_ =<? _)%float; [auto|]); apply Same in H; [auto|].
   revert H. generalize (settled (prune (room * 0x1p-14) M)). intros N H. destruct (_ && _); [|auto]. generalize (widest 0 (body N)). intros k.
   generalize (0 <? linear k (body N))%float. intros first. destruct H as (x & a & E & L), (in_one_half x k (proj1 E)) as (upper & z & _ & Half).
   assert (Part : reaches (halved upper k N) v) by (exists (set_at x k z), a; auto).
@@ -174,7 +174,7 @@ Proof.
   eapply has_between; [apply has_hull_l, has_point|apply has_hull_r, Top|]. split; [apply above_low; [easy|enclose]|easy].
 Qed.
 
-Definition least_top (l : list iv) := fold_left (fun best X => if is_number (high X) && negb (high best <=? high X)%float then X else best) l anything.
+Definition least_top (l : list iv) := fold_left (fun best X => if is_number (high X) && negb (high best =<? high X)%float then X else best) l anything.
 
 Lemma least_top_spec l v : (forall X, In X l -> tops X v) -> tops (least_top l) v.
 Proof.

@@ -7,6 +7,10 @@ Open Scope R_scope.
 
 Local Transparent exact is_number point.
 
+(** At most. Coq's own comparison would add two axioms to those allowed. *)
+Definition float_leb (a b : f64) : bool := if (a <? b)%float then true else (a =? b)%float.
+Infix "=<?" := float_leb (at level 70, no associativity) : float_scope.
+
 Definition epsilon : f64 := 0x1p-52.
 Definition tiny : f64 := 0x1p-500.
 Definition pad (r : f64) : f64 := Floats.PrimFloat.abs r * 0x1.000000000001p0 + tiny.
