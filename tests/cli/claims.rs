@@ -175,6 +175,7 @@ fn export_holds_every_cell_both_sides_of_a_jump_and_nothing_past_the_horizon() {
 }
 
 #[test]
+#[cfg(feature = "full")]
 fn a_contraction_that_underflows_is_claimed_with_room_for_rounding() {
     let folder = Folder::new();
     folder.write(
