@@ -4,8 +4,8 @@ use super::Reason;
 use super::assembly::Derived;
 use super::proved::Proved;
 use super::rejection::well_formed;
-use crate::arith::Interval;
 use crate::arith::decimal::{down, up};
+use crate::arith::{Interval, larger};
 use crate::certificate::version2::{Claim, ObjectiveRanges};
 use crate::certificate::{self, StateRange};
 use crate::problem::System;
@@ -101,7 +101,7 @@ impl Proved {
             named.map(|(name, &range)| StateRange { name: name.clone(), range: ends(range) }).collect()
         };
         let contraction = |factor: f64| {
-            let factor = factor.max(LEAST_CONTRACTION);
+            let factor = larger(factor, LEAST_CONTRACTION);
             let room = factor.min(1.0 - factor);
             up(factor + slack * room, digits(factor, room, 4)).0
         };

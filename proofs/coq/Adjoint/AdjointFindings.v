@@ -22,7 +22,7 @@ Definition times_of W := match W with Always => all_times | Late => late_times |
 
 (** The equations repeat after [T]: it is the problem's period, or they do not depend on time. *)
 Definition repeats_with_span := is_at_most span (period_expr pr) && is_at_most (period_expr pr) span ||
-  (length (slots pr) =? 1)%nat && forallb (only (fun x => if x is Time then false else true)) (dynamics pr).
+  (length (slots pr) =? 1)%nat && forallb (only is_not_time) (dynamics pr).
 
 (** The last ellipsoid, at the late times, lies within [Radius] of its centre. *)
 Definition is_small_ellipsoid (Radius : iv) := let Y := upper (ilevel pr final late_times) in
@@ -68,7 +68,7 @@ Proof.
   - rewrite worth_period in A, B. replace T with (INR 1 * period pr) by (simpl; lra). now apply flow_field_periodic.
   - intros t. unfold flow_field, setting. pose proof (inputs_of_slot pr U t) as Now. pose proof (inputs_of_slot pr U (T + t)) as Later. unfold slot_inputs in *.
     destruct (slots pr) as [|s [|]]; try discriminate. destruct Now as [<-|[]], Later as [<-|[]]. extensionality x. extensionality w. extensionality i.
-    apply (only_spec (fun x => if x is Time then false else true)); [|now intros []].
+    apply (only_spec is_not_time); [|now intros []].
     unfold equation. destruct (nth_in_or_default i (dynamics pr) zero_expr) as [I| ->]; [exact (proj1 (forallb_forall _ _) Timeless _ I)|easy].
 Qed.
 

@@ -14,15 +14,6 @@ Definition tape := list (positive * operation).
 Section Compiling.
 Variable K : legend.
 
-(** The distinct parts of a term, each in front of its own parts. *)
-Fixpoint parts (t : tm) (found : list tm) : list tm :=
-  if existsb (same_term t) found then found else
-  t :: match t with
-       | Fixed _ | Leaf _ => found
-       | Negated a | Applied _ a => parts a found
-       | Summed a b | Multiplied a b | Divided a b | Bent _ a b => parts b (parts a found)
-       end.
-
 Fixpoint position (names : list tm) (t : tm) : nat := if names is u :: names then if same_term u t then O else S (position names t) else O.
 Definition key_of names t := Pos.of_succ_nat (position names t).
 
@@ -45,7 +36,7 @@ Definition operation_of inputs (names : list tm) (t : tm) : operation :=
   | Bent k a b => OfKink k (key a) (key b)
   end.
 
-Definition names_for (terms : list tm) := rev (fold_left (fun found t => parts t found) (map snd (key_switches K) ++ terms) []).
+Definition names_for (terms : list tm) := rev (fold_left (fun found t => subterms t found) (map snd (key_switches K) ++ terms) []).
 Definition tape_of inputs (names : list tm) : tape := tab (length names) (fun i => (Pos.of_succ_nat i, operation_of inputs names (nth i names (Leaf Time)))).
 End Compiling.
 

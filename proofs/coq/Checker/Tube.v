@@ -2,19 +2,13 @@
 
 From Tubecert Require Export Step.
 
-Fixpoint same_inputs (u v : list expr) :=
-  match u, v with [], [] => true | a :: u, b :: v => same a b && same_inputs u v | _, _ => false end.
-
-Lemma same_inputs_spec u : forall v, same_inputs u v = true -> u = v.
-Proof. induction u; intros [|b v]; try easy. now intros [->%same_spec ->%IHu]%andb_prop. Qed.
-
 (** A slot is merged with the next if [merges] says so, and their inputs are the same. *)
 Fixpoint segments_of (start : iv) (slots : list (expr * list expr)) (merges : list bool) : list timing :=
   if slots is (duration, u) :: slots then
     let D := iworth duration in let later := segments_of (start + D) slots (tl merges) in
     let alone := {| starts := start; lasts := D; held := u |} :: later in
     if later is g :: rest then
-      if hd false merges && same_inputs u (held g) then {| starts := start; lasts := D + lasts g; held := u |} :: rest else alone
+      if hd false merges && same_list u (held g) then {| starts := start; lasts := D + lasts g; held := u |} :: rest else alone
     else alone
   else [].
 
@@ -46,7 +40,7 @@ Proof.
   assert (Now : forall t, a <= t < a + worth d -> inputs_at (slots pr) t = u) by (intros; rewrite U by lra; destruct Rlt_dec; [easy|lra]).
   assert (Alone : placed {| starts := A; lasts := iworth d; held := u |} a (worth d)) by (repeat split; try easy; apply has_worth).
   destruct (segments_of _ l _) as [|g rest]; [|destruct (_ && _) eqn:M]; try now exists (worth d).
-  apply andb_prop in M as [_ M%same_inputs_spec]. destruct Later as (L & (L0 & _ & HL & Next) & Rest).
+  apply andb_prop in M as [_ M%same_list_spec]. destruct Later as (L & (L0 & _ & HL & Next) & Rest).
   exists (worth d + L). rewrite <- Rplus_assoc. repeat split; cbn [starts lasts held]; try easy; [lra|enclose|].
   intros t Ht. destruct (Rlt_dec t (a + worth d)); [apply Now|rewrite M; apply Next]; lra.
 Qed.

@@ -98,7 +98,7 @@ Definition laps_claimed := Z.to_N (Qceiling (/ scale)).
 Notation r := (N.to_nat laps_claimed).
 
 Definition is_timeless := if jumps pr is [] then if objective pr is None then if slots pr is [(_, [])] then
-  forallb (only (fun x => if x is Time then false else true)) (dynamics pr ++ map limited (safe pr ++ target pr)) else false else false else false.
+  forallb (only is_not_time) (dynamics pr ++ map limited (safe pr ++ target pr)) else false else false else false.
 
 Definition has_right_periods := let given := Qnum (Qred (exactly (periods cl))) in
   (0 <? given)%Z && Qeq_bool (exactly (periods cl)) (inject_Z given) &&

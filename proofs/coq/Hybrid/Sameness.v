@@ -1,4 +1,4 @@
-(** Equality of terms. *)
+(** Equality of terms, and their distinct parts. *)
 
 From Tubecert Require Export Tameness.
 
@@ -23,3 +23,12 @@ Proof.
   - apply (same_spec (Var x) (Var x0)) in H. congruence.
   - destruct f, f0; try easy; f_equal; [now apply Z.eqb_eq|now apply same_spec|now apply internal_function_dec_bl].
 Qed.
+
+(** The distinct parts of a term, each in front of its own parts. *)
+Fixpoint subterms (t : tm) (found : list tm) : list tm :=
+  if existsb (same_term t) found then found else
+  t :: match t with
+       | Fixed _ | Leaf _ => found
+       | Negated a | Applied _ a => subterms a found
+       | Summed a b | Multiplied a b | Divided a b | Bent _ a b => subterms b (subterms a found)
+       end.

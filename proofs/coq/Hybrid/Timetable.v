@@ -4,11 +4,6 @@ From Tubecert Require Export Transfer Places.
 
 Definition new_value (set : list (nat * expr)) i := if find (fun a => Nat.eqb (fst a) i) set is Some (_, e) then e else Var (State i).
 
-Fixpoint same_list (a b : list expr) := match a, b with [], [] => true | x :: a, y :: b => same x y && same_list a b | _, _ => false end.
-
-Lemma same_list_spec a : forall b, same_list a b = true -> a = b.
-Proof. induction a; intros []; try easy. now intros [->%same_spec ->%IHa]%andb_prop. Qed.
-
 Lemma map_all_nth {A B} (f : A -> option B) l : forall l', map_all f l = Some l' ->
   length l' = length l /\ forall k b, nth_error l' k = Some b -> exists a, nth_error l k = Some a /\ f a = Some b.
 Proof.

@@ -23,15 +23,6 @@ Record grains := { value_grain : f64; form_grain : f64; tube_grain : f64; gap_gr
 (** From the outputs, the expressions whose operations come first. There are none but under [recast]. *)
 Definition walk_order := list tm -> list expr.
 
-(** The order of section 1 of the format, last first. It is only a guess: an operation whose operands are not known is refused. *)
-Fixpoint subterms (t : tm) (found : list tm) : list tm :=
-  if existsb (same_term t) found then found else
-  t :: match t with
-       | Fixed _ | Leaf _ => found
-       | Negated a | Applied _ a => subterms a found
-       | Summed a b | Multiplied a b | Divided a b | Bent _ a b => subterms b (subterms a found)
-       end.
-
 Definition recalled (L : ledger) t := option_map snd (find (fun x => same_term t (fst x)) (memo L)).
 Definition constant_form M := {| nominal := M; slopes := [] |}.
 Definition moves F := if slopes F is [] then false else true.
@@ -106,6 +97,7 @@ Definition opening_ledger (gap_shape : grid) kinks :=
   {| tube_gauge := {| ellipsoid := shapes (sight_tube S); ball_square := hull i0 i1; others := repeat unit_iv (length (sides pr)) |};
      gap_gauge := {| ellipsoid := gap_shape; ball_square := i0; others := repeat i0 (length (sides pr)) |}; memo := []; lines := kinks |}.
 
+(** [subterms] gives the order of section 1 of the format. It is only a guess: an operation whose operands are not known is refused. *)
 Definition linearized gap_shape kinks (outputs : list tm) : option (ledger * list form) :=
   do L <- walk_terms (rev' (fold_left (fun found t => subterms t found) (taken_first g ++ outputs) [])) (opening_ledger gap_shape kinks);
   require (length (lines L) =? 0)%nat; option_map (pair L) (map_all (recalled L) outputs).

@@ -125,10 +125,12 @@ Qed.
 Definition iproduct (l : list expr) := fold_right (fun e rest => iworth e * rest)%iv i1 l.
 Definition iamount m := if (above m, below m) is ([], []) then iQ (rational m) else (iQ (rational m) * iproduct (above m) / iproduct (below m))%iv.
 
+Lemma has_iproduct l : has (iproduct l) (product_of l).
+Proof. induction l; cbn [iproduct product_of fold_right]; enclose. Qed.
+
 Lemma has_amount m : has (iamount m) (amount m).
 Proof.
-  assert (P : forall l, has (iproduct l) (product_of l)) by (induction l; cbn [iproduct product_of fold_right]; enclose).
-  assert (G : has (iQ (rational m) * iproduct (above m) / iproduct (below m)) (amount m)) by (apply has_div, P; apply has_mul, P; enclose).
+  assert (G : has (iQ (rational m) * iproduct (above m) / iproduct (below m)) (amount m)) by (apply has_div, has_iproduct; apply has_mul, has_iproduct; enclose).
   unfold iamount, amount in *. destruct (above m), (below m); try exact G. enclose_as. simpl. field.
 Qed.
 #[export] Hint Resolve has_amount : has.
@@ -172,8 +174,7 @@ Proof.
   unfold as_rational. destruct (cancelled m) eqn:C; [intros [= <-]; now apply cancelled_spec|]. destruct (cancelled (times _ _)) as [square|] eqn:S; [|easy].
   cbv zeta. generalize (Qmake (Z.sqrt (Qnum square)) (Pos.sqrt (Qden square))). intros root. destruct (_ && _) eqn:A; [|easy]. pose proof (red_value (rational m * root)) as E.
   revert E. generalize (Qred (rational m * root)). intros r E [= <-]. apply andb_prop in A as [[Root%Qeq_bool_eq%Qeq_eqR Sign]%andb_prop Up%Qle_bool_imp_le%Qle_Rle].
-  assert (P : forall l, has (iproduct l) (product_of l)) by (induction l; cbn [iproduct product_of fold_right]; enclose).
-  apply (positive_spec _ _) with (2 := has_div _ _ _ _ (P _) (P _)) in Sign. apply cancelled_spec in S.
+  apply (positive_spec _ _) with (2 := has_div _ _ _ _ (has_iproduct _) (has_iproduct _)) in Sign. apply cancelled_spec in S.
   rewrite amount_times, amount_inverse, !amount_square, Rinv_mult, <- Root in S. rewrite Q2R_mult in *. rewrite RMicromega.Q2R_0 in Up.
   unfold amount, Rdiv in *. rewrite E, Rmult_assoc. f_equal. apply Rsqr_inj; try lra. unfold Rsqr. lra.
 Qed.

@@ -9,6 +9,11 @@ Definition zero_expr := literal "0" 0.
 Lemma worth_zero : worth zero_expr = 0.
 Proof. apply whole_value. Qed.
 
+Fixpoint same_list (a b : list expr) := match a, b with [], [] => true | x :: a, y :: b => same x y && same_list a b | _, _ => false end.
+
+Lemma same_list_spec a : forall b, same_list a b = true -> a = b.
+Proof. induction a; intros []; try easy. now intros [->%same_spec ->%IHa]%andb_prop. Qed.
+
 Definition middle_of (r : expr * expr) := (worth (fst r) + worth (snd r)) * / 2.
 Definition half_width (r : expr * expr) := (worth (snd r) - worth (fst r)) * / 2.
 Definition imiddle_of (r : expr * expr) := ((iworth (fst r) + iworth (snd r)) * one_half)%iv.

@@ -70,7 +70,7 @@ Definition claim_lines (cl : any_claim) : list string := concat
         ["from t = " ++ spelling (entry_time cl) ++ ", they are within " ++ spelling (radius cl) ++ " of a centre that repeats every "
            ++ spelling (periods cl) ++ " period(s)";
          "under the same disturbance and constants, their gaps then shrink by the factor " ++ spelling (contraction cl) ++ " in that time, in some norm" ++
-           if logarithmic cl then ", after a change of coordinates that takes logarithms" else "";
+           if logarithmic cl then ", after a change of coordinates that may take logarithms" else "";
          "under a constant disturbance, they tend to one periodic solution"];
       if objective_ranges cl is Some (first, later)
       then ["the objective is in " ++ show_range first ++ " at first, and in " ++ show_range later ++ " on the cycle"] else []]
